@@ -1,0 +1,121 @@
+"""The keys of the configuration file; docs/configuration.md describes them."""
+
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator, Field, SecretStr
+
+from monitor.feeds.settings import ConfigPath, DurationUs, FeedSettings, Settings, TimeUs
+from monitor.records import Box, Circle, Polygon, Shape
+from monitor.times import DAY_US, HOUR_US, MINUTE_US, parse_duration
+
+Latitude = Annotated[float, Field(ge=-90, le=90)]
+Longitude = Annotated[float, Field(ge=-180, le=360)]
+Positive = Annotated[float, Field(gt=0)]
+Probability = Annotated[float, Field(gt=0, lt=1)]
+
+
+def _horizon(text: str) -> str:
+    if not MINUTE_US <= parse_duration(text) <= 366 * DAY_US:
+        raise ValueError("a horizon must be between 1m and 366d")
+    return text
+
+
+class BoxSettings(Settings):
+    south: Latitude
+    north: Latitude
+    west: Longitude
+    east: Longitude
+
+
+class CircleSettings(Settings):
+    latitude: Latitude
+    longitude: Longitude
+    radius_km: Positive
+
+
+class StressSettings(Settings):
+    a_sigma_mpa: Positive = 1.7
+    stressing_rate_mpa_per_year: Positive = 0.05
+    reference_rate_per_day: Positive | None = None
+
+
+class ForecastSettings(Settings):
+    horizons: tuple[Annotated[str, AfterValidator(_horizon)], ...] = Field(("6h", "1d", "7d"), min_length=1)
+    model: Literal["auto", "stationary", "adaptive", "driven"] = "auto"
+    every_us: DurationUs = Field(6 * HOUR_US, alias="every", ge=MINUTE_US)
+    runs: int = Field(2000, ge=100, le=1_000_000)
+    m_max: float = 8.0
+    magnitudes: tuple[float, ...] = (4.0, 5.0, 6.0)
+
+
+class DriverSettings(Settings):
+    feed: str
+
+
+class RegionSettings(Settings):
+    catalog: str
+    m_min: float = Field(ge=-10, le=10)
+    since_us: TimeUs | None = Field(None, alias="since")
+    box: BoxSettings | None = None
+    circle: CircleSettings | None = None
+    polygon: tuple[tuple[Latitude, Longitude], ...] | None = Field(None, min_length=3)
+    depth_km: tuple[float, float] | None = None
+    step_us: DurationUs = Field(HOUR_US, alias="step", ge=MINUTE_US)
+    stress: StressSettings = StressSettings()
+    forecast: ForecastSettings = ForecastSettings()
+    driver: DriverSettings | None = None
+
+    @property
+    def shape(self) -> Shape | None:
+        if self.box:
+            return Box(**self.box.model_dump())
+        if self.circle:
+            return Circle(**self.circle.model_dump())
+        return Polygon(self.polygon) if self.polygon else None
+
+
+class InfluxSettings(Settings):
+    url: str
+    database: str | None = None
+    username: str | None = None
+    password: SecretStr | None = None
+    token: SecretStr | None = None
+    org: str | None = None
+    bucket: str | None = None
+    timeout_us: DurationUs = Field(MINUTE_US // 4, alias="timeout")
+
+
+class WebSettings(Settings):
+    listen: str = "127.0.0.1:8760"
+
+
+class RuleSettings(Settings):
+    name: str
+    region: str | None = None  # None: every region
+    series: str
+    field: str
+    horizon: str | None = None
+    above: float | None = None
+    clear_below: float | None = None
+    below: float | None = None
+    clear_above: float | None = None
+
+
+class SwarmSettings(Settings):
+    above: Probability = 0.9
+    clear_below: Probability = 0.1
+
+
+class AlertSettings(Settings):
+    notify: tuple[SecretStr, ...] = ()
+    rules: tuple[RuleSettings, ...] = ()
+    swarm: SwarmSettings = SwarmSettings()
+
+
+class Config(Settings):
+    data_dir: ConfigPath = Field("data", validate_default=True)  # type: ignore[assignment]
+    feeds: dict[str, FeedSettings]
+    regions: dict[str, RegionSettings] = Field(min_length=1)
+    influxdb: InfluxSettings | None = None
+    web: WebSettings | Literal[False] = WebSettings()
+    alerts: AlertSettings = AlertSettings()

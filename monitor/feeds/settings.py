@@ -1,0 +1,54 @@
+"""Building blocks of the configuration, here so that each feed can declare its own keys."""
+
+from datetime import date, datetime
+from pathlib import Path
+from typing import Annotated
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo
+
+from monitor.times import MINUTE_US, parse_duration, parse_time, parse_timezone
+
+
+def _time_us(value: object) -> int:
+    return parse_time(value.isoformat() if isinstance(value, date | datetime) else str(value))
+
+
+def _duration_us(value: object) -> int:
+    return 0 if value in (0, "0") else parse_duration(str(value))
+
+
+def _positive(duration_us: int) -> int:
+    if duration_us <= 0:
+        raise ValueError("must be longer than zero")
+    return duration_us
+
+
+def _zone_name(name: str) -> str:
+    parse_timezone(name)
+    return name
+
+
+def _from_config_folder(path: Path, info: ValidationInfo) -> Path:
+    return Path((info.context or {}).get("folder", ".")) / path.expanduser()
+
+
+TimeUs = Annotated[int, BeforeValidator(_time_us)]
+DelayUs = Annotated[int, BeforeValidator(_duration_us)]
+DurationUs = Annotated[DelayUs, AfterValidator(_positive)]
+ZoneName = Annotated[str, AfterValidator(_zone_name)]
+ConfigPath = Annotated[Path, AfterValidator(_from_config_folder)]
+
+
+class Settings(BaseModel):
+    """A block of the configuration. A field that holds microseconds has its key as an alias."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True)
+
+
+class FeedSettings(Settings):
+    """The keys that every feed has."""
+
+    kind: str
+    every_us: DurationUs = Field(MINUTE_US, alias="every")
+    delay_us: DelayUs = Field(0, alias="delay")
+    stale_after_us: DurationUs | None = Field(None, alias="stale_after")

@@ -1,0 +1,22 @@
+"""Typed columns that pass between the layers: units in the names, times in UTC."""
+
+from monitor.records.catalog import Catalog, Event, EventKind
+from monitor.records.series import Series
+from monitor.records.shapes import Box, Circle, Polygon, Shape
+from monitor.records.spans import ALL_TIME, Span, intersect, merge, subtract
+
+__all__ = [
+    "ALL_TIME",
+    "Box",
+    "Catalog",
+    "Circle",
+    "Event",
+    "EventKind",
+    "Polygon",
+    "Series",
+    "Shape",
+    "Span",
+    "intersect",
+    "merge",
+    "subtract",
+]
