@@ -1,0 +1,65 @@
+"""The background rate against time, summed up from the filter's probabilities."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from typing import Self
+
+import numpy as np
+from scipy.special import ndtr
+
+from monitor.science._jit import Floats
+from monitor.science.etas import dynamics, filter
+from monitor.science.etas.parameters import LOG_MU, Belief
+
+SWARM_RATIO = 5.0
+# A level that counts as resting still varies by this much, too little for the events to show.
+_RESTING_SD = 0.15
+_EDGES = dynamics.CELL * (np.arange(-8, dynamics.CELLS + 9) - dynamics.RESTING_CELL - 0.5)
+
+
+@dataclass(frozen=True, eq=False)
+class Background:
+    """One value for each time. The level is ln(background rate / resting rate); its band is 95%."""
+
+    time_days: Floats
+    level: Floats
+    level_lower: Floats
+    level_upper: Floats
+    level_integral_days: Floats  # ∫ e^level dt since the start
+    swarm_probability: Floats  # of a background over SWARM_RATIO times the resting rate
+    resting_rate_per_day: Floats
+    triggered_rate_per_day: Floats
+
+    @classmethod
+    def join(cls, parts: Sequence[Self]) -> Self:
+        return cls(*(np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(cls)))
+
+
+def summarise(marks: filter.State, belief: Belief) -> Background:
+    resting, cells = marks.vector[:, filter.RESTING], marks.active.sum(axis=2)
+    # A raised rate is known in events a day, so as a ratio it shares the resting rate's uncertainty.
+    active_sd = math.sqrt(belief.covariance[LOG_MU, LOG_MU] + dynamics.CELL**2 / 12)
+    edges = np.append(_EDGES, math.log(SWARM_RATIO))
+    below = cells @ ndtr((edges - dynamics.LEVELS[:, None]) / active_sd)
+    below += resting[:, None] * ndtr(edges / _RESTING_SD)
+    level = cells @ dynamics.LEVELS
+    return Background(
+        marks.vector[:, filter.TIME].copy(),
+        level,
+        np.minimum(_quantile(below[:, :-1], 0.025), level),
+        np.maximum(_quantile(below[:, :-1], 0.975), level),
+        marks.vector[:, filter.LEVEL_INTEGRAL].copy(),
+        np.clip(1 - below[:, -1], 0, 1),
+        np.full(len(level), math.exp(belief.mean[LOG_MU])),
+        marks.vector[:, filter.TRIGGERED_RATE].copy(),
+    )
+
+
+def _quantile(below: Floats, share: float) -> Floats:
+    rows = np.arange(len(below))
+    edge = np.clip((below < share).sum(axis=1), 1, len(_EDGES) - 1)
+    low, high = below[rows, edge - 1], below[rows, edge]
+    within = np.clip((share - low) / np.maximum(high - low, 1e-12), 0, 1)
+    result: Floats = _EDGES[edge - 1] + dynamics.CELL * within
+    return result

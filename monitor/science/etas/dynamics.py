@@ -1,0 +1,146 @@
+"""How the hidden background rate moves.
+
+Its level x = ln(rate / resting rate) usually rests at 0. Now and then it jumps onto a grid of levels, where
+it holds steady, wanders, rises or falls, changes between those regimes, may jump again, and returns to rest.
+"""
+
+import math
+
+import numpy as np
+
+from monitor.science._jit import Floats, kernel
+
+# Three cells double the rate, so most survival factors are the square of an earlier one.
+CELLS_PER_DOUBLING = 3
+CELL = math.log(2) / CELLS_PER_DOUBLING
+CELLS = 72
+RESTING_CELL = 18
+LEVELS = CELL * (np.arange(CELLS) - RESTING_CELL)
+RATIOS = np.exp(LEVELS)
+
+# The regimes are steady, wandering, rising and falling. Speeds are in e-folds a day, rates per day.
+REGIMES = 4
+UP_SPEED = np.array([0.004, 0.25, 0.9, 0.0])
+DOWN_SPEED = np.array([0.012, 0.28, 0.0, 0.35])
+CHANGE_RATE = np.array(
+    [
+        [0.0, 0.004, 0.003, 0.008],
+        [0.04, 0.0, 0.02, 0.06],
+        [0.1, 0.15, 0.0, 0.15],
+        [0.04, 0.03, 0.02, 0.0],
+    ]
+)
+RETURN_RATE = np.array([0.008, 0.04, 0.01, 0.03])
+JUMP_AGAIN_RATE = 0.002
+# A level near rest cannot be told from rest, and one below it ends soon unless it is steady.
+SETTLING = np.exp(-0.5 * (LEVELS / 0.4) ** 2)[:, None] * np.array([0.2, 1.0, 1.0, 1.0])
+SETTLING[:RESTING_CELL, 1:] = np.maximum(SETTLING[:RESTING_CELL, 1:], 0.3)
+SETTLE_RATE = 1.0
+
+
+def _jump_shares() -> Floats:
+    up = np.exp(-0.5 * ((LEVELS - 2.5) / 1.7) ** 2) * (LEVELS > 0.6)
+    down = np.exp(-0.5 * (LEVELS / 2.0) ** 2) * (LEVELS < -0.6)
+    shares: Floats = np.outer(up / up.sum(), [0.15, 0.3, 0.4, 0.12])
+    shares[:, 0] += 0.03 * down / down.sum()
+    return shares
+
+
+JUMP_SHARES = _jump_shares()
+ACTIVE_AT_START = 0.02
+
+# Rows of the scratch table of `fill_moves`, after one row of changes for each regime.
+UP, DOWN, RETURNED = REGIMES, REGIMES + 1, REGIMES + 2
+MOVE_ROWS = REGIMES + 3
+
+
+@kernel
+def fill_moves(paced_days: float, moves: Floats) -> tuple[float, float]:
+    """The chances of each move over a stretch of time; returns those of settling and of jumping again."""
+    for r in range(REGIMES):
+        leaving = 0.0
+        for s in range(REGIMES):
+            leaving += CHANGE_RATE[r, s] * paced_days
+        for s in range(REGIMES):
+            moves[r, s] = CHANGE_RATE[r, s] * paced_days / (1 + leaving)
+        moves[r, r] = 1 / (1 + leaving)
+        moves[UP, r] = UP_SPEED[r] * paced_days / (CELL + UP_SPEED[r] * paced_days)
+        moves[DOWN, r] = DOWN_SPEED[r] * paced_days / (CELL + DOWN_SPEED[r] * paced_days)
+        moves[RETURNED, r] = RETURN_RATE[r] * paced_days / (1 + RETURN_RATE[r] * paced_days)
+    settled, jumped = SETTLE_RATE * paced_days, JUMP_AGAIN_RATE * paced_days
+    return settled / (1 + settled), jumped / (1 + jumped)
+
+
+@kernel
+def fill_survival(exposure: float, jumps: float, survived: Floats, arrived: Floats) -> float:
+    """The chance of no background event while `exposure` of them were due at rest and `jumps` jumps.
+
+    Fills it for each cell, and for jumping into the cell on the way; returns it for staying at rest.
+    """
+    for g in range(CELLS_PER_DOUBLING):
+        survived[g] = math.exp(-exposure * RATIOS[g])
+    for g in range(CELLS_PER_DOUBLING, CELLS):
+        half = survived[g - CELLS_PER_DOUBLING]
+        survived[g] = half * half if half > 1e-50 else 0.0  # subnormal numbers are slow
+    rested = math.exp(-exposure - jumps)
+    for g in range(CELLS):
+        faster = exposure * (RATIOS[g] - 1) - jumps
+        small = abs(faster) < 1e-3
+        share = rested * (1 - faster * (0.5 - faster / 6)) if small else (rested - survived[g]) / faster
+        arrived[g] = jumps * share
+    return rested
+
+
+@kernel
+def move_forward(active: Floats, paced_days: float, moves: Floats) -> float:
+    """Move the probabilities on the grid on by a stretch of time; returns what went back to rest."""
+    settled, jumped = fill_moves(paced_days, moves)
+    returned = staying = 0.0
+    # The regimes are spelt out so that their four chains of dependent sums run side by side.
+    a = b = c = d = 0.0
+    for g in range(CELLS):
+        a, b, c, d = a + active[g, 0], b + active[g, 1], c + active[g, 2], d + active[g, 3]
+        active[g, 0], active[g, 1] = a * (1 - moves[UP, 0]), b * (1 - moves[UP, 1])
+        active[g, 2], active[g, 3] = c * (1 - moves[UP, 2]), d * (1 - moves[UP, 3])
+        a, b, c, d = a * moves[UP, 0], b * moves[UP, 1], c * moves[UP, 2], d * moves[UP, 3]
+    for g in range(CELLS - 1, -1, -1):
+        a, b, c, d = a + active[g, 0], b + active[g, 1], c + active[g, 2], d + active[g, 3]
+        passed = 1.0 if g > 0 else 0.0
+        na, nb = a * moves[DOWN, 0] * passed, b * moves[DOWN, 1] * passed
+        nc, nd = c * moves[DOWN, 2] * passed, d * moves[DOWN, 3] * passed
+        a, b, c, d = a - na, b - nb, c - nc, d - nd
+        for s in range(REGIMES):
+            active[g, s] = a * moves[0, s] + b * moves[1, s] + c * moves[2, s] + d * moves[3, s]
+        a, b, c, d = na, nb, nc, nd
+    for g in range(CELLS):
+        for s in range(REGIMES):
+            kept = active[g, s] * (1 - moves[RETURNED, s]) * (1 - settled * SETTLING[g, s])
+            returned += active[g, s] - kept
+            staying += kept
+            active[g, s] = kept * (1 - jumped)
+    for g in range(CELLS):
+        for s in range(REGIMES):
+            active[g, s] += staying * jumped * JUMP_SHARES[g, s]
+    return returned
+
+
+@kernel
+def move_backward(active: Floats, resting: float, paced_days: float, moves: Floats) -> None:
+    """The transpose of `move_forward`, for the likelihood of what follows each state."""
+    settled, jumped = fill_moves(paced_days, moves)
+    after_jump = 0.0
+    for g in range(CELLS):
+        for s in range(REGIMES):
+            after_jump += JUMP_SHARES[g, s] * active[g, s]
+    for g in range(CELLS):
+        for s in range(REGIMES):
+            kept = (1 - moves[RETURNED, s]) * (1 - settled * SETTLING[g, s])
+            active[g, s] = kept * ((1 - jumped) * active[g, s] + jumped * after_jump) + (1 - kept) * resting
+        a, b, c, d = active[g, 0], active[g, 1], active[g, 2], active[g, 3]
+        for r in range(REGIMES):
+            active[g, r] = a * moves[r, 0] + b * moves[r, 1] + c * moves[r, 2] + d * moves[r, 3]
+            if g > 0:
+                active[g, r] += moves[DOWN, r] * (active[g - 1, r] - active[g, r])
+    for g in range(CELLS - 2, -1, -1):
+        for r in range(REGIMES):
+            active[g, r] += moves[UP, r] * (active[g + 1, r] - active[g, r])

@@ -1,0 +1,246 @@
+"""The forward recursion: the hidden background level and the aftershock sums, as known at each moment.
+
+The rate that it predicts depends on the past alone, so its likelihood is a fair score. The state changes only
+at events, ticks and the edges of gaps, so it does not depend on how the data were cut into updates.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from monitor.science._jit import Floats, kernel
+from monitor.science.etas import driver, dynamics, mainshocks, observations, omori
+from monitor.science.etas.observations import Nodes, Observations
+from monitor.science.etas.parameters import Parameters
+
+TICK_DAYS = 0.25
+# Events that share a time were rounded to it, often to the minute, so they trigger each other at this lag.
+_TIE_LAG_DAYS = 20 / 86400
+
+# The state is one vector, to be copied and stored whole. `TIED` weighs the events of the latest instant;
+# `LEVEL_INTEGRAL` is ∫ e^x dt.
+TIME, RESTING, TIED, LEVEL_INTEGRAL, TRIGGERED_RATE, BASE_RATE = range(6)
+_ACTIVE = 6
+_SUMS = _ACTIVE + dynamics.CELLS * dynamics.REGIMES
+_SLOTS = _SUMS + omori.TERMS
+_DRIVER = _SLOTS + mainshocks.SLOTS * mainshocks.COLUMNS
+_SIZE = _DRIVER + driver.STATE_SIZE
+
+# What is noted for each node: the rate just before it, its triggered part, and its integral since the last.
+RATE, TRIGGERED, INTEGRAL = range(3)
+
+
+@dataclass(frozen=True, eq=False)
+class State:
+    """One state, or several along the first axis."""
+
+    vector: Floats
+
+    @classmethod
+    def initial(cls, time_days: float, can_jump: bool) -> Self:
+        state = cls(np.zeros(_SIZE))
+        state.active[:] = dynamics.JUMP_SHARES * dynamics.ACTIVE_AT_START * can_jump
+        state.vector[TIME], state.vector[RESTING] = time_days, 1 - state.active.sum()
+        state.slots[:, mainshocks.TIME] = time_days
+        state.driver[driver.TIME] = driver.NO_SAMPLE
+        return state
+
+    @property
+    def time_days(self) -> float:
+        return float(self.vector[TIME])
+
+    @property
+    def active(self) -> Floats:
+        """The probability of each cell and regime."""
+        return self.vector[..., _ACTIVE:_SUMS].reshape(*self.vector.shape[:-1], *dynamics.JUMP_SHARES.shape)
+
+    @property
+    def sums(self) -> Floats:
+        return self.vector[_SUMS:_SLOTS]
+
+    @property
+    def slots(self) -> Floats:
+        return self.vector[_SLOTS:_DRIVER].reshape(mainshocks.SLOTS, mainshocks.COLUMNS)
+
+    @property
+    def driver(self) -> Floats:
+        return self.vector[_DRIVER:]
+
+
+class Run(NamedTuple):
+    state: State  # at the last node that is not a mark
+    marks: State
+    notes: Floats  # one row a node
+
+
+def lay_nodes(data: Observations, state: State, until_days: float, marks_days: Floats | None = None) -> Nodes:
+    first = max(math.floor((state.time_days - data.start_days) / TICK_DAYS), 1)
+    ticks = np.arange(first, math.floor((until_days - data.start_days) / TICK_DAYS) + 2)
+    ticks_days = data.start_days + TICK_DAYS * ticks
+    return observations.lay_nodes(data, state.time_days, until_days, ticks_days, marks_days)
+
+
+def run(parameters: Parameters, state: State, data: Observations, nodes: Nodes) -> Run:
+    """Carry a copy of the state over the nodes."""
+    state = State(state.vector.copy())
+    marks = np.empty((np.count_nonzero(nodes.kind == observations.MARK), _SIZE))
+    notes = np.zeros((len(nodes.kind), 3))
+    first_sample = data.driver_days.searchsorted(state.time_days, "right")
+    samples = (data.driver_days[first_sample:], data.driver_value[first_sample:])
+    parts = (state.vector, state.active, state.sums, state.slots, state.driver)
+    weights = parameters.k * omori.weights(parameters.c, parameters.p)
+    _recurse(np.array(parameters), weights, *parts, *nodes, *samples, marks, notes)
+    return Run(state, State(marks), notes)
+
+
+def log_likelihood(nodes: Nodes, notes: Floats) -> float:
+    """From the first node's start to the last node, which may be the only mark."""
+    return float(np.log(notes[nodes.kind == observations.EVENT, RATE]).sum() - notes[:, INTEGRAL].sum())
+
+
+@kernel
+def _survive(
+    state: Floats, active: Floats, exposure: float, jumps: float, survived: Floats, arrived: Floats
+) -> float:
+    """Condition on no background event; returns minus the logarithm of the chance of that."""
+    # Slices keep the chance from underflowing when a high rate stops dead.
+    slices = min(int(exposure / 100) + 1, 1000)
+    resting, surprise = state[RESTING], 0.0
+    for _ in range(slices):
+        rested = dynamics.fill_survival(min(exposure / slices, 100.0), jumps / slices, survived, arrived)
+        total = resting * rested + 1e-300
+        for g in range(dynamics.CELLS):
+            for r in range(dynamics.REGIMES):
+                active[g, r] = active[g, r] * survived[g] + resting * arrived[g] * dynamics.JUMP_SHARES[g, r]
+                total += active[g, r]
+        for g in range(dynamics.CELLS):
+            for r in range(dynamics.REGIMES):
+                active[g, r] *= 1 / total
+        resting = (resting * rested + 1e-300) / total
+        surprise -= math.log(total)
+    state[RESTING] = resting
+    return surprise + max(exposure - 100.0 * slices, 0.0)
+
+
+@kernel
+def _observe(state: Floats, active: Floats, base: float, triggered: float) -> float:
+    """Condition on an event; returns the rate that was predicted for it."""
+    rate = state[RESTING] * (base + triggered)
+    for g in range(dynamics.CELLS):
+        for r in range(dynamics.REGIMES):
+            active[g, r] *= base * dynamics.RATIOS[g] + triggered
+            rate += active[g, r]
+    for g in range(dynamics.CELLS):
+        for r in range(dynamics.REGIMES):
+            active[g, r] *= 1 / rate
+    state[RESTING] *= (base + triggered) / rate
+    return float(rate)
+
+
+@kernel
+def _decay(
+    sums: Floats, tied: float, weights: Floats, elapsed_days: float, lost: Floats
+) -> tuple[float, float]:
+    """Age the running sums; returns the rate that they give now, and its integral."""
+    omori.fill_lost(elapsed_days, lost)
+    rate = integral = 0.0
+    for k in range(omori.TERMS):
+        gone = (sums[k] + tied) * lost[k]
+        sums[k] = max(sums[k] + tied - gone, 1e-200)  # subnormal numbers are slow
+        rate += weights[k] * sums[k]
+        integral += weights[k] * gone / omori.RATES_PER_DAY[k]
+    return rate, integral
+
+
+@kernel
+def _recurse(
+    parameters: Floats,
+    weights: Floats,
+    state: Floats,
+    active: Floats,
+    sums: Floats,
+    slots: Floats,
+    driver_state: Floats,
+    time_days: Floats,
+    kind: NDArray[np.int8],
+    excess: Floats,
+    watched: NDArray[np.bool_],
+    sample_days: Floats,
+    samples: Floats,
+    marks: Floats,
+    notes: Floats,
+) -> None:
+    mu, k, c, alpha, p, jumps_per_day, pace, beta, decay_per_hour = parameters
+    adapts = jumps_per_day > 0
+    tie_kernel = k * (c + _TIE_LAG_DAYS) ** -p
+    lost, slot_rates, saved = np.empty(omori.TERMS), np.empty(mainshocks.SLOTS), np.empty(_SIZE)
+    survived, arrived = np.empty(dynamics.CELLS), np.empty(dynamics.CELLS)
+    moves = np.empty((dynamics.MOVE_ROWS, dynamics.REGIMES))
+    mark = sample = 0
+    for i in range(len(kind)):
+        if kind[i] == observations.MARK:
+            for n in range(_SIZE):
+                saved[n] = state[n]
+        before, now = state[TIME], time_days[i]
+        elapsed = now - before
+
+        base, exposure, next_sample = mu, mu * elapsed, sample
+        if beta > 0:
+            while next_sample < len(samples) and sample_days[next_sample] <= now:
+                next_sample += 1
+            new_days, new_values = sample_days[sample:next_sample], samples[sample:next_sample]
+            response, area = driver.respond(driver_state, decay_per_hour, new_days, new_values, before, now)
+            base, exposure = base + beta * response, exposure + beta * area
+
+        joining = state[TIED] if elapsed > 0 else 0.0
+        state[TIED] -= joining
+        triggered, integral = _decay(sums, joining, weights, elapsed, lost)
+        triggered += state[TIED] * tie_kernel
+        others = base + triggered
+        for j in range(mainshocks.SLOTS):
+            slot_rates[j] = 0.0
+            if slots[j, mainshocks.MULTIPLIER] == 0:
+                continue
+            amplitude = math.exp(alpha * slots[j, mainshocks.EXCESS])
+            if slots[j, mainshocks.TIME] == now:
+                slot_rates[j] = slots[j, mainshocks.MULTIPLIER] * amplitude * tie_kernel
+            else:
+                since = before if watched[i] else now
+                slot_rates[j], silence = mainshocks.wait(slots[j], k * amplitude, c, p, since, now, others)
+                integral += silence
+                if mainshocks.is_spent(slots[j], now, slot_rates[j], others):
+                    mainshocks.release(slots[j], alpha, now, sums)
+            triggered += slot_rates[j]
+
+        # In a gap the background is held as it was: unknown is not quiet.
+        if watched[i]:
+            due = exposure
+            if adapts:
+                due = _survive(state, active, exposure, jumps_per_day * elapsed, survived, arrived)
+            notes[i, INTEGRAL] = integral + due
+            state[LEVEL_INTEGRAL] += elapsed * due / exposure if exposure > 0 else 0.0
+        elif state[LEVEL_INTEGRAL] > 0:
+            state[LEVEL_INTEGRAL] += elapsed
+
+        notes[i, TRIGGERED] = triggered
+        if kind[i] == observations.EVENT:
+            notes[i, RATE] = _observe(state, active, base, triggered) if adapts else base + triggered
+            for j in range(mainshocks.SLOTS):
+                mainshocks.credit(slots[j], slot_rates[j] / notes[i, RATE])
+        if kind[i] <= observations.TRIGGER and not (
+            adapts and k > 0 and mainshocks.admit(slots, excess[i], alpha, now, sums)
+        ):
+            state[TIED] += math.exp(alpha * excess[i])
+        state[TIME], state[TRIGGERED_RATE], state[BASE_RATE] = now, triggered, base
+
+        if kind[i] == observations.MARK:
+            for n in range(_SIZE):
+                marks[mark, n], state[n] = state[n], saved[n]
+            mark += 1
+        else:
+            sample = next_sample
+            if adapts and watched[i] and elapsed > 0:
+                state[RESTING] += dynamics.move_forward(active, pace * elapsed, moves)

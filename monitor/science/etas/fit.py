@@ -1,0 +1,182 @@
+"""Fitting a filtered model: the mode of prior times likelihood, by Fisher scoring."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from monitor.science._jit import Floats
+from monitor.science.etas import filter
+from monitor.science.etas.observations import EVENT, Observations
+from monitor.science.etas.parameters import (
+    LEAST,
+    LOG_GAIN,
+    LOG_MU,
+    MOST,
+    PRIOR_MEAN,
+    PRIOR_SD,
+    Belief,
+    Model,
+)
+from monitor.science.magnitudes import MagnitudeLaw, fit_magnitude_law
+
+_DIFFERENCE = 1e-5
+_LONGEST_STEP_SD = 1.5
+# How far the resting rate may lie from the reference rate's background share, in its logarithm.
+_REFERENCE_SD = 0.25
+_USUAL_BACKGROUND_SHARE = 0.75
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """Fitted parameters with their uncertainty, and the magnitudes' law."""
+
+    belief: Belief
+    magnitudes: MagnitudeLaw
+    events: int
+    log_likelihood: float
+
+
+def first_belief(
+    model: Model,
+    events: int = 0,
+    watched_days: float = 1.0,
+    driver_scale: float = 1.0,
+    background_share: float = _USUAL_BACKGROUND_SHARE,
+) -> Belief:
+    """The prior. The data give it only the orders of magnitude that depend on units and on `m_min`."""
+    mean, sd = PRIOR_MEAN.copy(), PRIOR_SD.copy()
+    rate_per_day = (events + 1) / max(watched_days, 1e-3)
+    share = background_share if model.aftershocks else 1.0
+    mean[LOG_MU] = math.log(share * (model.reference_rate_per_day or rate_per_day))
+    mean[LOG_GAIN] = math.log(0.3 * rate_per_day / driver_scale)
+    if model.reference_rate_per_day:
+        sd[LOG_MU] = _REFERENCE_SD if model.aftershocks else 1e-6
+    return Belief(np.clip(mean, LEAST, MOST), np.diag(sd**2))
+
+
+class _Objective:
+    def __init__(self, model: Model, state: filter.State, data: Observations, until_days: float) -> None:
+        self.model, self.state, self.data = model, state, data
+        self.nodes = filter.lay_nodes(data, state, until_days, np.array([until_days]))
+        self.is_event = self.nodes.kind == EVENT
+        self.watched_days = float(np.diff(self.nodes.time_days, prepend=state.time_days) @ self.nodes.watched)
+
+    def run(self, coordinates: Floats) -> filter.Run:
+        return filter.run(self.model.parameters(coordinates), self.state, self.data, self.nodes)
+
+    def __call__(self, coordinates: Floats) -> tuple[float, Floats]:
+        """The log-likelihood, and the logarithm of the rate at each event."""
+        notes = self.run(coordinates).notes
+        log_rates = np.log(notes[self.is_event, filter.RATE])
+        return float(log_rates.sum() - notes[:, filter.INTEGRAL].sum()), log_rates
+
+    def background_share(self, coordinates: Floats) -> float:
+        """The share of events that are not aftershocks, drawn to the usual share while they are few."""
+        notes = self.run(coordinates).notes[self.is_event]
+        triggered = (notes[:, filter.TRIGGERED] / notes[:, filter.RATE]).sum()
+        return float((len(notes) - triggered + 5 * _USUAL_BACKGROUND_SHARE) / (len(notes) + 5))
+
+
+def fit(
+    model: Model,
+    state: filter.State,
+    data: Observations,
+    until_days: float,
+    prior: Belief | None = None,
+    guess: Floats | None = None,
+    tolerance: float = 1e-3,
+) -> tuple[Estimate, filter.State]:
+    """Fit to the data after `state`, and give the state that the fit leads to."""
+    data = data.between(state.time_days, until_days)
+    objective = _Objective(model, state, data, until_days)
+    events = int(objective.is_event.sum())
+    driver_scale = float(np.abs(data.driver_value).sum()) / max(len(data.driver_value), 1) or 1.0
+    scaled = first_belief(model, events, objective.watched_days, driver_scale)
+    if prior is None and model.reference_rate_per_day and model.aftershocks:
+        if guess is None:
+            guess = _climb(objective, scaled, None, 0.1)[0].mean
+        share = objective.background_share(guess)
+        scaled = first_belief(model, events, objective.watched_days, driver_scale, share)
+    belief, log_likelihood = _climb(objective, _rescaled(prior, scaled), guess, tolerance)
+    magnitudes = fit_magnitude_law(objective.nodes.excess[objective.is_event] + data.m_min, data.m_min)
+    return Estimate(belief, magnitudes, events, log_likelihood), objective.run(belief.mean).state
+
+
+def _rescaled(prior: Belief | None, scaled: Belief) -> Belief:
+    if prior is None:
+        return scaled
+    # A driver that has not yet moved has taught nothing, not even its unit.
+    if prior.covariance[LOG_GAIN, LOG_GAIN] > 0.99 * PRIOR_SD[LOG_GAIN] ** 2:
+        mean = prior.mean.copy()
+        mean[LOG_GAIN] = scaled.mean[LOG_GAIN]
+        return Belief(mean, prior.covariance)
+    return prior
+
+
+def _climb(
+    objective: _Objective, prior: Belief, guess: Floats | None, tolerance: float
+) -> tuple[Belief, float]:
+    free = objective.model.free
+    block = np.ix_(free, free)
+    precision = np.linalg.inv(prior.covariance[block])
+
+    def evaluate(coordinates: Floats) -> tuple[float, float, Floats, Floats]:
+        log_likelihood, log_rates = objective(coordinates)
+        offset = (coordinates - prior.mean)[free]
+        height = log_likelihood - 0.5 * offset @ precision @ offset
+        return (height if math.isfinite(height) else -math.inf), log_likelihood, log_rates, coordinates
+
+    height, log_likelihood, log_rates, here = max(
+        map(evaluate, _starts(prior, guess, free)), key=lambda result: result[0]
+    )
+    stretch = 1.0
+    for _ in range(100):
+        nudged = [objective(here + _DIFFERENCE * np.eye(len(here))[index]) for index in free]
+        slopes = np.array([rates - log_rates for _, rates in nudged]) / _DIFFERENCE
+        gradient = np.array([value - log_likelihood for value, _ in nudged]) / _DIFFERENCE
+        gradient -= precision @ (here - prior.mean)[free]
+        information = slopes @ slopes.T + precision
+        # With few events the expected count says more about the resting rate than the events do.
+        if free[0] == LOG_MU:
+            information[0, 0] += max(-gradient[0], 0.0)
+
+        moving = np.where(gradient > 0, here[free] < MOST[free], here[free] > LEAST[free])
+        step = np.zeros(len(here))
+        step[free[moving]] = np.linalg.solve(information[np.ix_(moving, moving)], gradient[moving])
+        promised = float(gradient @ step[free])
+        if promised < 2 * tolerance:
+            break
+        stretch = min(stretch, _LONGEST_STEP_SD / np.abs(step / PRIOR_SD).max())
+        for _ in range(6):
+            trial = evaluate(np.clip(here + stretch * step, LEAST, MOST))
+            gained = trial[0] - height
+            if gained > 0:
+                break
+            stretch /= 3
+        else:
+            break
+        height, log_likelihood, log_rates, here = trial
+        if gained < tolerance / 4:
+            break
+        # Aim the next step at the top of the parabola that this one traced.
+        shortfall = max(stretch * promised - gained, 1e-12)
+        stretch = min(max(stretch**2 * promised / (2 * shortfall), 0.3), 3.0)
+
+    covariance = prior.covariance.copy()
+    covariance[block] = np.linalg.inv(information)
+    return Belief(here, covariance), log_likelihood
+
+
+def _starts(prior: Belief, guess: Floats | None, free: np.ndarray) -> list[Floats]:
+    """A low resting rate under a raised level is a second hill, so look there too."""
+    start = prior.mean.copy()
+    if guess is not None:
+        start[free] = guess[free]
+    starts = [start]
+    for deviations in (0.0, -1.5, -3.0):
+        other = start.copy()
+        other[[LOG_MU, LOG_GAIN]] = prior.mean[[LOG_MU, LOG_GAIN]]
+        other[LOG_MU] += deviations * math.sqrt(prior.covariance[LOG_MU, LOG_MU]) * (LOG_MU in free)
+        starts.append(np.clip(other, LEAST, MOST))
+    return starts
