@@ -12,19 +12,19 @@ from tests.support.offline.loopback_only import check_host
 
 @pytest.mark.parametrize("host", ["192.0.2.1", "2001:db8::1", "", "localhost.invalid", b"feed.invalid"])
 def test_other_hosts_are_refused(host):
-    with pytest.raises(PermissionError, match="only loopback"):
+    with pytest.raises(socket.gaierror, match="only loopback"):
         check_host(host)
 
 
 @pytest.mark.parametrize("event", ["socket.connect", "socket.bind", "socket.sendto", "socket.sendmsg"])
 def test_sockets_are_guarded(event):
-    with socket.socket() as sock, pytest.raises(PermissionError, match="only loopback"):
+    with socket.socket() as sock, pytest.raises(socket.gaierror, match="only loopback"):
         sys.audit(event, sock, ("192.0.2.1", 80))
 
 
 @pytest.mark.parametrize("event", ["socket.getaddrinfo", "socket.gethostbyname", "socket.gethostbyaddr"])
 def test_name_lookups_are_guarded(event):
-    with pytest.raises(PermissionError, match="only loopback"):
+    with pytest.raises(socket.gaierror, match="only loopback"):
         sys.audit(event, "feed.invalid")
 
 

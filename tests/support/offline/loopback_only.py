@@ -13,8 +13,8 @@ def check_host(host):
     except ValueError:
         is_loopback = name.lower() == "localhost"
     if not is_loopback:
-        # An OSError, which is what the code under test would see with the cable pulled.
-        raise PermissionError(f"tests may use only loopback addresses, not {name!r}")
+        # What a machine with no network raises; smtplib, for one, handles no other failed look-up.
+        raise socket.gaierror(socket.EAI_NONAME, f"tests may use only loopback addresses, not {name!r}")
 
 
 def check_address(sock, address):
