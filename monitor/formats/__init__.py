@@ -1,0 +1,21 @@
+"""Bytes to records and back, one file a format. No network and no clock."""
+
+from monitor.formats.catalogs import read_catalog
+from monitor.formats.files import read_file
+from monitor.formats.merging import merge_catalogs
+from monitor.formats.reading import Reading, TableOptions
+from monitor.formats.series_table import read_series
+from monitor.formats.text import decode_text
+from monitor.formats.writing import write_catalog, write_csv
+
+__all__ = [
+    "Reading",
+    "TableOptions",
+    "decode_text",
+    "merge_catalogs",
+    "read_catalog",
+    "read_file",
+    "read_series",
+    "write_catalog",
+    "write_csv",
+]

@@ -1,0 +1,93 @@
+"""Telling a catalog's format from its content."""
+
+import html
+import re
+from collections.abc import Iterable
+
+from monitor.errors import InputError
+from monitor.formats import catalog_table, fdsn_text, geojson, jma_bulletin, jma_daily, jma_felt, quakeml
+from monitor.formats.documents import parse_json, parse_xml, refuse_entities, root_name
+from monitor.formats.files import unpack
+from monitor.formats.merging import merge_catalogs
+from monitor.formats.reading import NO_OPTIONS, Reading, TableOptions, quoted
+from monitor.formats.text import decode_text
+from monitor.records import Catalog
+
+_START_CHARACTERS = 4096
+_JSON_START = re.compile(r'\s*(?:\{|\[\s*(?:[\[{\]"]|$))')
+
+
+def read_catalog(data: bytes, source: str, options: TableOptions = NO_OPTIONS) -> Reading[Catalog]:
+    """All the events in a file or reply, or an `InputError`; never some of them. `source` names it."""
+    readings = {
+        (index, name): _read_text(decode_text(content, name, options.encoding), name, options)
+        for index, (name, content) in enumerate(unpack(data, source))
+    }
+    if len(readings) == 1:
+        return next(iter(readings.values()))
+    return Reading(
+        merge_catalogs([reading.records for reading in readings.values()]),
+        _joined(reading.format for reading in readings.values()),
+        tuple(
+            f"{name.removeprefix(source + ':')}: {note}"
+            for (_, name), reading in readings.items()
+            for note in reading.notes
+        ),
+    )
+
+
+def _joined(formats: Iterable[str]) -> str:
+    return "+".join(dict.fromkeys(formats))
+
+
+def _read_text(text: str, source: str, options: TableOptions) -> Reading[Catalog]:
+    start = text[:_START_CHARACTERS]
+    if start.lstrip().startswith("<"):
+        return _read_markup(text, source)
+    if _JSON_START.match(start):
+        return _read_json(text, source, options)
+    if fdsn_text.recognises(start):
+        return fdsn_text.read(text, source)
+    if jma_bulletin.recognises(start):
+        return jma_bulletin.read(text, source)
+    if jma_daily.recognises(start):
+        return jma_daily.read(text, source)
+    fdsn_text.refuse_error_reply(start.lstrip().partition("\n")[0], source)
+    return catalog_table.read(text, source, options)
+
+
+def _read_markup(text: str, source: str) -> Reading[Catalog]:
+    refuse_entities(text, source)
+    root = root_name(text)
+    if root == "quakeml":
+        return quakeml.read(text, source)
+    if root == "report":
+        return jma_felt.read_xml(parse_xml(text, source), source)
+    if root == "feed":
+        raise InputError(
+            f"{source} is an Atom feed, which only links to reports; give the reports themselves"
+        )
+    if reading := jma_daily.read_page(text, source):
+        return reading
+    title = re.search(r"<(?:title|h1)[^<>]*>([^<]+)", text, re.IGNORECASE)
+    about = quoted(html.unescape(title[1]) if title else text[:_START_CHARACTERS])
+    raise InputError(
+        f"{source} is a web page or XML with no catalog in it ({about}); "
+        "check the address, or try again later if it is an error page"
+    )
+
+
+def _read_json(text: str, source: str, options: TableOptions) -> Reading[Catalog]:
+    document = parse_json(text, source)
+    if geojson.recognises(document):
+        return geojson.read(document, source, options)
+    if jma_felt.recognises_json(document):
+        return jma_felt.read_json(document, source)
+    if isinstance(document, dict) and "count" in document:
+        raise InputError(
+            f"{source} is a count of events, not a list of them; ask `query` in place of `count`"
+        )
+    raise InputError(
+        f"{source} is JSON but neither GeoJSON nor JMA felt reports; it begins {quoted(text[:_START_CHARACTERS])}. "
+        "Check the address, or save the events as CSV"
+    )

@@ -1,0 +1,182 @@
+"""A table's columns to events. Every text format ends here, so all get the same checks."""
+
+import re
+import unicodedata
+from dataclasses import replace
+from datetime import UTC, tzinfo
+
+import numpy as np
+from numpy.typing import NDArray
+
+from monitor.errors import InputError
+from monitor.formats.identity import finish
+from monitor.formats.kinds import WITHDRAWN, read_kinds
+from monitor.formats.reading import NO_OPTIONS, TableOptions, counted, option
+from monitor.formats.tables import Column, Table, read_degrees, read_numbers, read_times
+from monitor.formats.tables.numbers import MISSING
+from monitor.formats.writing import without_formula_guard
+from monitor.records import Catalog
+
+# Each list runs from the most to the least telling name.
+LATITUDE = ("latitude", "lat", "eventlatitude", "evla", "緯度", "北緯", "震源緯度", "震央緯度")
+LONGITUDE = ("longitude", "lon", "long", "lng", "longtitude", "eventlongitude", "evlo", "経度", "東経",
+             "震源経度", "震央経度")  # fmt: skip
+DEPTH = ("depth", "dep", "focaldepth", "eventdepth", "evdp", "深さ", "震源の深さ", "震源深さ", "深度")
+MAGNITUDE = ("magnitude", "mag", "preferredmagnitude", "マグニチュード", "規模", "地震の規模", "m")
+MAGNITUDE_SCALES = ("mw", "ml", "mj", "mjma", "md", "mb", "ms", "mlv", "localmagnitude", "momentmagnitude")
+ID = ("eventid", "evid", "publicid", "unid", "id", "地震id")
+KIND = ("kind", "eventtype", "evtype", "etype", "type", "et", "種別")
+PLACE = ("place", "eventlocationname", "locationname", "flynnregion", "region", "regionname", "locality",
+         "location", "name", "震央地名", "震源地", "震源地名", "地名", "場所")  # fmt: skip
+STATUS = ("status", "evaluationstatus", "quality")
+UPDATED = ("updated", "lastupdate", "modificationtime")
+EVENT_NAMES = frozenset(
+    (*LATITUDE, *LONGITUDE, *DEPTH, *MAGNITUDE, *MAGNITUDE_SCALES, *ID, *KIND, *PLACE, *STATUS, *UPDATED)
+)
+
+DEPTH_RANGE_KM = (-10, 1000)
+MAGNITUDE_RANGE = (-10, 10)
+
+_PER_KM = {"km": 1, "m": 1000, "ft": 1000 / 0.3048}
+_NO_MAGNITUDE = (-9999, -999, -99.9, -99, -9.99, -9.9, -9, 9.9, 9.99, 99, 99.9, 999, 9999)
+_NO_DEPTH = (-9999, -999, -99.9, -99)
+_SCALE_BESIDE_NUMBER = re.compile(
+    r"^\s*[MＭ][A-Za-z]{0,3}\s*(?=[-\d])|(?<=\d)\s*(?:M[A-Za-z]{0,3}|[DdVvWJ])\s*$"
+)
+_CONTROL = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
+
+
+def read_events(
+    table: Table, options: TableOptions = NO_OPTIONS, zone: tzinfo | None = None, from_agency: bool = False
+) -> Catalog:
+    """`zone` is the format's own, if it has one.
+
+    `from_agency` is for a reply that its reader cannot correct and whose units are not in doubt: its ids
+    are keys, and an impossible depth or magnitude becomes unknown, with a note, in place of an error.
+    """
+    magnitude_column = _magnitude_column(table)
+    time_us = read_times(table, options, zone)
+    unknown = np.full(len(time_us), np.nan)
+    latitude, longitude, depth = table.find(LATITUDE), table.find(LONGITUDE), table.find(DEPTH)
+    if bool(latitude) != bool(longitude):
+        raise table.missing("longitude" if latitude else "latitude")
+    rows = Catalog(
+        time_us,
+        read_degrees(latitude, "NS") if latitude else unknown,
+        read_degrees(longitude, "EW") if longitude else unknown,
+        _depths_km(depth, table.notes, from_agency) if depth else unknown,
+        _magnitudes(magnitude_column, table.notes, from_agency),
+        _ids(table.find(ID), len(time_us)),
+        _kinds(table, len(time_us)),
+        _texts(table.find(PLACE), len(time_us)),
+    )
+    has_repeats = bool(table.find(ID)) and len(set(rows.id.tolist())) < len(rows)
+    return finish(rows, table.notes, _updated_us(table) if has_repeats else None, ids_are_keys=from_agency)
+
+
+def _magnitude_column(table: Table) -> Column:
+    if column := table.find(MAGNITUDE):
+        return column
+    scales = {
+        *MAGNITUDE_SCALES,
+        *(word + scale for word in ("mag", "magnitude") for scale in MAGNITUDE_SCALES),
+    }
+    if found := table.named(scales):
+        return table.only(found)
+    raise table.missing("magnitude")
+
+
+def _magnitudes(column: Column, notes: list[str], from_agency: bool) -> NDArray[np.float64]:
+    bare = {cell: _SCALE_BESIDE_NUMBER.sub("", cell) for cell in set(column.cells)}
+    if any(cell != number for cell, number in bare.items()):
+        column = replace(column, cells=[bare[cell] for cell in column.cells])
+    values = _without_placeholders(read_numbers(column), _NO_MAGNITUDE, "magnitude", notes)
+    remedy = "correct it, or leave the cell empty if it is unknown"
+    values = _within(values, MAGNITUDE_RANGE, column, "magnitude", remedy, notes if from_agency else None)
+    if missing := int(np.isnan(values).sum()):
+        notes.append(f"{counted(missing, 'event')} without a magnitude will not count in a rate")
+    return values
+
+
+def _depths_km(column: Column, notes: list[str], from_agency: bool) -> NDArray[np.float64]:
+    # Rounded so that a division leaves no tail of digits.
+    values = read_numbers(column, _PER_KM)
+    values = np.round(values, 9) if column.unit in ("m", "ft") else values
+    values = _without_placeholders(values, _NO_DEPTH, "depth", notes)
+    remedy = (
+        "depths are in km and positive downward; "
+        f"if these are metres, name the column `depth_m` in the file or with {option('columns')}"
+    )
+    values = _within(values, DEPTH_RANGE_KM, column, "depth", remedy, notes if from_agency else None)
+    if not from_agency and (values < 0).any() and not (values > 0).any():
+        notes.append("no depth is positive: they were read as above sea level, so check their sign")
+    return values
+
+
+def _without_placeholders(
+    values: NDArray[np.float64], placeholders: tuple[float, ...], meaning: str, notes: list[str]
+) -> NDArray[np.float64]:
+    if (found := np.isin(values, placeholders)).any():
+        listed = ", ".join(f"{value:g}" for value in np.unique(values[found]))
+        notes.append(f"took {counted(int(found.sum()), meaning)} written as {listed} to mean unknown")
+    return np.where(found, np.nan, values)
+
+
+def _within(
+    values: NDArray[np.float64],
+    limits: tuple[int, int],
+    column: Column,
+    meaning: str,
+    remedy: str,
+    notes: list[str] | None,
+) -> NDArray[np.float64]:
+    """An impossible value is an error, or unknown if there are `notes` to say so in."""
+    if (outside := (values < limits[0]) | (values > limits[1])).any():
+        span = f"outside {limits[0]} to {limits[1]}"
+        if notes is None:
+            raise column.error(int(outside.argmax()), f"is {span}; {remedy}")
+        notes.append(f"took {counted(int(outside.sum()), meaning)} {span} as unknown")
+    return np.where(outside, np.nan, values)
+
+
+def _kinds(table: Table, length: int) -> NDArray[np.object_]:
+    types = table.find(KIND)
+    kinds = read_kinds(types.cells if types else [""] * length, table.notes)
+    for status in table.named(STATUS):
+        words = {cell for cell in set(status.cells) if cell.strip().lower() in ("deleted", "rejected")}
+        if words:
+            kinds[[cell in words for cell in status.cells]] = WITHDRAWN
+    return kinds
+
+
+def _ids(column: Column | None, length: int) -> NDArray[np.object_]:
+    ids = _texts(column, length)
+    if column:
+        ids[np.array([event_id.lower() in MISSING for event_id in ids], dtype=bool)] = ""
+    return ids
+
+
+def _texts(column: Column | None, length: int) -> NDArray[np.object_]:
+    if column is None:
+        return np.full(length, "", dtype=object)
+    clean = {cell: _clean(cell) for cell in set(column.cells)}
+    return np.array([clean[cell] for cell in column.cells], dtype=object)
+
+
+def _clean(text: str) -> str:
+    if text.isascii() and text.isalnum():
+        return text
+    return without_formula_guard(unicodedata.normalize("NFC", _CONTROL.sub("", text)).strip())
+
+
+def _updated_us(table: Table) -> NDArray[np.int64] | None:
+    """When each row was revised, if the table says so for every row."""
+    if (column := table.find(UPDATED)) is None:
+        return None
+    try:
+        return read_times(Table.of(table.source, column.where, time=column.cells), NO_OPTIONS, UTC)
+    except InputError:
+        table.notes.append(
+            f"{column.title!r} is not all times, so the later row was taken as the later version"
+        )
+        return None

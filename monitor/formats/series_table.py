@@ -1,0 +1,101 @@
+"""One measured quantity against time, from a plain table."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from monitor.errors import InputError
+from monitor.formats.files import unpack
+from monitor.formats.reading import NO_OPTIONS, Reading, TableOptions, counted, quoted
+from monitor.formats.tables import Column, Table, read_numbers, read_table, read_times, time_columns
+from monitor.formats.tables.names import TIME_NAMES, fold, split_title
+from monitor.formats.tables.numbers import MISSING, is_number, tidy
+from monitor.formats.tables.table import list_titles
+from monitor.formats.tables.time_columns import is_named_elapsed_time
+from monitor.formats.text import decode_text
+from monitor.records import Series
+
+_VALUE = ("value", "値")
+_NO_SAMPLE = 999999
+_CHOOSE = "choose one with --driver-column (`column` in a feed)"
+
+
+def read_series(
+    data: bytes, source: str, column: str | None = None, options: TableOptions = NO_OPTIONS
+) -> Reading[Series]:
+    """`column` is the title of the values; it is needed only where the table leaves a choice."""
+    files = unpack(data, source)
+    if len(files) > 1:
+        raise InputError(f"{source} holds {len(files)} files; unpack it and give the one table")
+    text = decode_text(files[0][1], source, options.encoding)
+    if text.lstrip().startswith(("<", "{")):
+        raise InputError(
+            f"{source} is a web page, XML or JSON, not a table; it begins {quoted(text[:1000])}. Check the address"
+        )
+    table = read_table(text, source, options, (*_VALUE, *([split_title(column)[0]] if column else [])))
+    time_us = read_times(table, options)
+    values = _named_column(table, column) if column else _evident_column(table)
+    series = _in_order(time_us, values, table.notes)
+    return Reading(series, "table", tuple(table.notes))
+
+
+def _other_columns(table: Table) -> list[Column]:
+    used = time_columns(table)
+    return [column for column in table.columns if column not in used]
+
+
+def _named_column(table: Table, title: str) -> Column:
+    columns = _other_columns(table)
+    name, unit = split_title(title)
+    found = [column for column in columns if fold(column.title) == fold(title)] or [
+        column for column in columns if column.name == name and unit in ("", column.unit)
+    ]
+    if not found:
+        raise InputError(
+            f"{table.source} has no column {title!r}, only {list_titles(table.columns)}; {_CHOOSE}"
+        )
+    return table.only(found)
+
+
+def _evident_column(table: Table) -> Column:
+    if column := table.find(_VALUE):
+        return column
+    others = _other_columns(table)
+    # One number is enough: a column with a bad cell must fail, not hand the choice to its neighbour.
+    numeric = [column for column in others if any(map(is_number, column.cells))]
+    blank = [column for column in others if all(tidy(cell) in MISSING for cell in column.cells)]
+    for candidates in (numeric, blank):
+        measured = [
+            each for each in candidates if not (is_named_elapsed_time(each) or each.name in TIME_NAMES)
+        ]
+        if len(measured) > 1:
+            raise InputError(
+                f"{table.source} has several columns of values, {list_titles(measured)}; {_CHOOSE}"
+            )
+        if measured:
+            if len(others) > 1:
+                passed_over = list_titles([column for column in others if column is not measured[0]])
+                table.notes.append(f"the values are from {measured[0].title!r}; ignored {passed_over}")
+            return measured[0]
+    if len(others) == 1:
+        return others[0]
+    raise InputError(f"{table.source} has no column of values, only {list_titles(table.columns)}; {_CHOOSE}")
+
+
+def _in_order(time_us: NDArray[np.int64], column: Column, notes: list[str]) -> Series:
+    value = read_numbers(column)
+    rows = np.flatnonzero(~np.isnan(value) & (np.abs(value) != _NO_SAMPLE))
+    if missing := len(value) - len(rows):
+        notes.append(f"left out {counted(missing, 'missing sample')}")
+    rows = rows[np.argsort(time_us[rows], kind="stable")]
+    repeats = np.flatnonzero(np.diff(time_us[rows]) == 0)
+    if len(conflicts := repeats[value[rows[repeats]] != value[rows[repeats + 1]]]):
+        first, second = rows[conflicts[0] : conflicts[0] + 2].tolist()
+        raise column.error(
+            second,
+            f"is for the same time as {quoted(column.cells[first])} on {column.where(first).rpartition(', ')[2]}; "
+            "remove one, or write offsets if the clocks went back",
+        )
+    if len(repeats):
+        notes.append(f"left out {counted(len(repeats), 'repeated row')}")
+    rows = np.delete(rows, repeats)
+    return Series(time_us[rows], value[rows])

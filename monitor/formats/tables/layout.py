@@ -1,0 +1,121 @@
+"""Text to a table: every line below the header is a row, an evident non-row, or an error."""
+
+import re
+from array import array
+from collections.abc import Collection, Iterator, Sequence
+from itertools import chain, islice
+
+from monitor.errors import InputError
+from monitor.formats.reading import TableOptions, counted, quoted
+from monitor.formats.tables import names
+from monitor.formats.tables.header import Header, find_header, impose_header, looks_like_value
+from monitor.formats.tables.numbers import likely_decimal_mark
+from monitor.formats.tables.rows import BLANKS, lines_of, rejoin, split_rows
+from monitor.formats.tables.table import Column, Table
+
+MAX_LINES_ABOVE_ROWS = 500
+MAX_LINE_CHARACTERS = 100_000
+
+_CELLS_SAMPLED = 5_000
+_TEXT_NAMES = ("place", "name", "region", "location", "comment", "remarks", "震央地名", "地名", "備考")
+_DECORATION = re.compile(r"[\s\x1a]*|[-=+: ]*[-=]{3}[-=+: ]*|```\w*")
+_COMMENT = re.compile(r"#(?:\s|$|\d{4}[-/])")
+
+_Rows = Iterator[tuple[int, list[str]]]
+
+
+def read_table(
+    text: str, source: str, options: TableOptions, known_names: Collection[str], has_quotes: bool = True
+) -> Table:
+    """`known_names`, as `names.split_title` gives them, tell the header from title rows."""
+    top = list(islice(lines_of(text), MAX_LINES_ABOVE_ROWS))
+    if not text or text.isspace():
+        raise InputError(f"{source} is empty; export or fetch it again")
+    for index, line in enumerate(top):
+        if len(line) > MAX_LINE_CHARACTERS:
+            raise InputError(
+                f"{source}, line {index + 1} has over {MAX_LINE_CHARACTERS:,} characters; it is not a table"
+            )
+    if options.columns:
+        header = impose_header(top, source, options.columns)
+    else:
+        header = find_header(top, source, {*known_names, *names.TIME_NAMES})
+    heading = "".join(top[: header.lines_before_rows])
+    notes = [f"skipped {counted(header.lines_skipped, 'line')} above the table"] * bool(header.lines_skipped)
+
+    rows = split_rows(
+        lines_of(text, len(heading)), header.separator, source, header.lines_before_rows + 1, has_quotes
+    )
+    units, rows = _take_units_row(rows, len(header.titles))
+    cells, line_numbers = _collect(rows, header, source, notes)
+
+    def where(row: int) -> str:
+        return f"{source}, line {line_numbers[row]}"
+
+    mark = likely_decimal_mark(cells[:_CELLS_SAMPLED], header.separator)
+    width = len(header.titles)
+    columns = [
+        Column(title, name, unit or units[index], cells[index::width], where, mark)
+        for index, (title, (name, unit)) in enumerate(
+            zip(header.titles, names.split_titles(header.titles), strict=True)
+        )
+        if title not in ("", "_")
+    ]
+    return Table(source, columns, heading, notes)
+
+
+def _take_units_row(rows: _Rows, width: int) -> tuple[list[str], _Rows]:
+    first = list(islice(rows, 1))
+    cells = first[0][1] if first else []
+    has_date = any(re.search(r"\d{4}", cell) for cell in cells)
+    if len(cells) == width and any(map(names.is_unit, cells)) and not has_date:  # noqa: SIM102
+        if not any(map(looks_like_value, cells)):
+            return [names.unit_of(cell).strip("-") for cell in cells], rows
+    return [""] * width, chain(first, rows)
+
+
+def _collect(rows: _Rows, header: Header, source: str, notes: list[str]) -> tuple[list[str], Sequence[int]]:
+    """All cells in one list, row after row: a million small lists would keep the garbage collector busy."""
+    width, first_title = len(header.titles), header.titles[0]
+    named_width = max(index + 1 for index, title in enumerate(header.titles) if title or not index)
+    ends_in_text = names.split_title(header.titles[-1])[0] in _TEXT_NAMES or header.titles[-1] == "_"
+    cells: list[str] = []
+    line_numbers = array("q")
+    comments = 0
+    for line, row in rows:
+        if len(row) != width or not row[0][:1].isalnum() or row[0] == first_title:
+            if all(_DECORATION.fullmatch(cell) for cell in row) or _repeats(row, header.titles):
+                continue
+            if _COMMENT.match(row[0]) or (row[0].startswith("#") and len(row) != width):
+                comments += 1
+                continue
+            if header.separator == BLANKS:
+                row = rejoin(row, width, ends_in_text)
+            if len(row) < named_width or any(cell.strip() for cell in row[width:]):
+                raise _wrong_width(row, header, f"{source}, line {line}")
+            row = row[:width] + [""] * (width - len(row))
+        cells += row
+        line_numbers.append(line)
+    if comments:
+        notes.append(f"skipped {counted(comments, 'comment line')} starting with #")
+    return cells, line_numbers
+
+
+def _repeats(row: Sequence[str], titles: Sequence[str]) -> bool:
+    """The header again, as where files were joined end to end."""
+    return "".join(row).replace(" ", "").lstrip("\ufeff#") == "".join(titles).replace(" ", "")
+
+
+def _wrong_width(row: Sequence[str], header: Header, where: str) -> InputError:
+    line = header.separator.join(row)
+    if re.match(r"\s*(?:error\b|<)", line, re.IGNORECASE):
+        return InputError(f"{where}: the rows break off with {quoted(line)}; fetch the file again")
+    if len(row) > len(header.titles):
+        remedy = "put quotation marks around a cell that holds the separator or a decimal comma"
+    elif header.separator == BLANKS:
+        remedy = "write NaN for a missing value, or fetch the file again if it was cut short"
+    else:
+        remedy = "complete or remove the line, or fetch the file again if it was cut short"
+    return InputError(
+        f"{where}: {quoted(line)} has {counted(len(row), 'cell')}, not {len(header.titles)}; {remedy}"
+    )

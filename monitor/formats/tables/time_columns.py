@@ -1,0 +1,160 @@
+"""Which columns make up a table's time: one, a date and a clock, or up to six parts."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import tzinfo
+
+import numpy as np
+
+from monitor.errors import InputError
+from monitor.formats.reading import TableOptions, option
+from monitor.formats.tables import names
+from monitor.formats.tables.calendar import to_utc_us
+from monitor.formats.tables.stamps import Integers, has_clock, has_date, read_stamps
+from monitor.formats.tables.table import Column, Table, list_titles
+from monitor.times import parse_timezone
+
+_EPOCH_NAMES = ("timestamp", "unixtime", "epoch")
+_EPOCH = re.compile(r"\s*(?:\d{9}|1\d{9})(?:\.\d*)?\s*|\s*(?P<milliseconds>1\d{12})\s*")
+_ELAPSED = re.compile(
+    r"(?:elapsed|time|t|rel|relative)?(?:time)?(?:in)?"
+    r"(?:s|secs?|seconds|mins?|minutes|h|hrs?|hours|d|days|years)(?:elapsed|(?:since|after|from).*)?"
+    r"|t|elapsed(?:time)?|経過.*"
+)
+_CELLS_SAMPLED = 20
+
+
+def read_times(table: Table, options: TableOptions, zone: tzinfo | None = None) -> Integers:
+    """Microseconds in UTC. A cell's offset outranks its title's zone, then `zone`, then the option."""
+    date, clock = _date_and_clock(table)
+    column = _joined(date, clock)
+    if column.name in _EPOCH_NAMES and column.cells and all(map(_EPOCH.fullmatch, column.cells)):
+        return _from_epoch(column, table.notes)
+    stamps = read_stamps(column, options.date_order, table.notes)
+    zone = _zone_in_titles(table, [*date, *clock]) or zone or options.timezone
+    is_local = any(part.unit in names.LOCAL_TIME_UNITS for part in (*date, *clock))
+    if zone is None and is_local and not stamps.has_offset.all():
+        raise column.error(
+            int(stamps.has_offset.argmin()),
+            f"is local time; say where with {option('timezone', 'Asia/Tokyo')}",
+        )
+    if len(stamps.has_clock) and not stamps.has_clock.any():
+        _refuse_stray_clock(table, date)
+    if dates_only := int((stamps.has_clock == 0).sum()):
+        table.notes.append(f"the time of day is missing in {dates_only:,} of the rows; 00:00 was taken")
+    return to_utc_us(stamps, zone, column, table.notes)
+
+
+def time_columns(table: Table) -> list[Column]:
+    """The columns that `read_times` uses."""
+    date, clock = _date_and_clock(table)
+    return [*date, *clock]
+
+
+def is_named_elapsed_time(column: Column) -> bool:
+    return bool(_ELAPSED.fullmatch(column.name))
+
+
+def _date_and_clock(table: Table) -> tuple[list[Column], list[Column]]:
+    time, day = _best(table, names.TIME), _best(table, names.DATE)
+    for column in (time, day):
+        if column and any(map(has_clock, _sample(column))):
+            return [column], []
+    if time and not day and any(map(has_date, _sample(time))):
+        time, day = None, time
+    date = [day] if day else _leading(table, names.YEAR, names.MONTH, names.DAY)
+    if not day and len(date) < 3:
+        if time is None:
+            raise table.missing("time")
+        return [time], []
+    if time is None:
+        return date, _leading(table, names.HOUR, names.MINUTE, names.SECOND)
+    lacks_seconds = all(cell.count(":") == 1 for cell in _sample(time))
+    return date, [time, *(_leading(table, names.SECOND) if lacks_seconds else [])]
+
+
+def _best(table: Table, wanted: Sequence[str]) -> Column | None:
+    """Where a table gives the time in several zones, the column that names its own."""
+    for name in wanted:
+        if found := table.named([name]):
+            in_zone = [column for column in found if column.unit in names.ZONE_UNITS]
+            return max(in_zone, key=lambda column: column.unit) if in_zone else table.only(found)
+    return None
+
+
+def _leading(table: Table, *parts: Sequence[str]) -> list[Column]:
+    found = []
+    for wanted in parts:
+        if (column := table.find(wanted)) is None:
+            break
+        found.append(column)
+    return found
+
+
+def _sample(column: Column) -> Sequence[str]:
+    return [*column.cells[:_CELLS_SAMPLED], *column.cells[-_CELLS_SAMPLED:]]
+
+
+def _joined(date: Sequence[Column], clock: Sequence[Column]) -> Column:
+    if len(date) == 1 and not clock:
+        return date[0]
+    days = _join(date, "-")
+    if not clock:
+        return replace(date[0], title="date", cells=days)
+    clocks = _join(clock, ":")
+    if len(clock) == 1 and clock[0].name in names.HOUR:
+        clocks = [cell if ":" in cell else f"{cell}:00" for cell in clocks]
+    cells = [f"{day} {time.removesuffix(':')}" for day, time in zip(days, clocks, strict=True)]
+    return replace(date[0], title="time", cells=cells)
+
+
+def _join(parts: Sequence[Column], mark: str) -> list[str]:
+    if len(parts) == 1:
+        return [cell.strip() for cell in parts[0].cells]
+    # Spreadsheets and pandas write whole numbers as 2024.0.
+    columns = ([cell.strip().removesuffix(".0").removesuffix(",0") for cell in part.cells] for part in parts)
+    return list(map(mark.join, zip(*columns, strict=True)))
+
+
+def _zone_in_titles(table: Table, parts: Sequence[Column]) -> tzinfo | None:
+    zones = set()
+    for part in parts:
+        if offset := re.search(r"(?:^|utc|gmt)([+-]\d\d?(?::?\d\d)?)$", part.unit):
+            zones.add(parse_timezone(offset[1]))
+        else:
+            zones.update(names.ZONE_UNITS[name] for name in names.ZONE_UNITS if part.unit.endswith(name))
+    if len(zones) > 1:
+        raise InputError(
+            f"{table.source}: the columns {list_titles(parts)} are in different time zones; "
+            f"choose a matching pair with {option('columns')}"
+        )
+    return zones.pop() if zones else None
+
+
+def _from_epoch(column: Column, notes: list[str]) -> Integers:
+    notes.append(f"{column.title!r} was read as Unix time")
+    value = np.array([float(cell) for cell in column.cells])
+    time_us: Integers = np.round(np.where(value >= 1e12, value * 1e3, value * 1e6)).astype(np.int64)
+    return time_us
+
+
+def _refuse_stray_clock(table: Table, date: Sequence[Column]) -> None:
+    """Putting every row at midnight would be wrong where another column holds the time of day."""
+    for column in table.columns:
+        is_clock = all(re.match(r"\s*\d\d?:\d\d", cell) for cell in _sample(column))
+        is_elapsed = is_named_elapsed_time(column) and len(set(column.cells)) > _count_distinct(date)
+        if column not in date and (is_clock or is_elapsed):
+            remedy = (
+                f"name it `time` with {option('columns')}"
+                if is_clock
+                else "it counts from a moment that the table does not give, so add a column of full times"
+            )
+            raise InputError(
+                f"{table.source}: the date in {list_titles(date)} has no time of day, "
+                f"which seems to be in {column.title!r}; {remedy}"
+            )
+
+
+def _count_distinct(parts: Sequence[Column]) -> int:
+    return len(set(zip(*(part.cells for part in parts), strict=True)))
