@@ -14,9 +14,7 @@ def read(text: str, source: str, options: TableOptions) -> Reading[Catalog]:
     if not all(title in table.heading for title in _INTENSITY_DATABASE_TITLES):
         return Reading(read_events(table, options), "table", tuple(table.notes))
     catalog = read_events(table, options, JST)
-    table.notes.append(
-        "JMA's intensity database holds felt events only, so its rates are incomplete and depend on the network"
-    )
+    table.notes.append("JMA's intensity database holds felt events only, so rates from it are incomplete")
     if unlocated := int((catalog.place == "詳細不明").sum()):
         table.notes.append(f"{unlocated:,} named 詳細不明 may carry a station's position, not an epicentre")
     return Reading(catalog, "jma-intensity", tuple(table.notes))

@@ -88,6 +88,6 @@ def _read_json(text: str, source: str, options: TableOptions) -> Reading[Catalog
             f"{source} is a count of events, not a list of them; ask `query` in place of `count`"
         )
     raise InputError(
-        f"{source} is JSON but neither GeoJSON nor JMA felt reports; it begins {quoted(text[:_START_CHARACTERS])}. "
-        "Check the address, or save the events as CSV"
+        f"{source} is JSON but neither GeoJSON nor JMA felt reports; "
+        f"it begins {quoted(text[:_START_CHARACTERS])}. Check the address, or save the events as CSV"
     )

@@ -81,6 +81,8 @@ def json_text(value: Any, *path: str) -> str:
     """The value under these keys as text; empty where there is none."""
     for key in path:
         value = value.get(key) if isinstance(value, dict) else None
+    if isinstance(value, float):
+        return repr(value).removesuffix(".0")  # a numeric id is the same however it was written
     return "" if value is None else str(value).strip()
 
 

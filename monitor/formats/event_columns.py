@@ -12,8 +12,10 @@ from monitor.errors import InputError
 from monitor.formats.identity import finish
 from monitor.formats.kinds import WITHDRAWN, read_kinds
 from monitor.formats.reading import NO_OPTIONS, TableOptions, counted, option
-from monitor.formats.tables import Column, Table, read_degrees, read_numbers, read_times
+from monitor.formats.tables import Column, Table, read_degrees, read_numbers, read_times, time_columns
 from monitor.formats.tables.numbers import MISSING
+from monitor.formats.tables.table import list_titles
+from monitor.formats.tables.timing import is_named_elapsed_time
 from monitor.formats.writing import without_formula_guard
 from monitor.records import Catalog
 
@@ -60,6 +62,8 @@ def read_events(
     latitude, longitude, depth = table.find(LATITUDE), table.find(LONGITUDE), table.find(DEPTH)
     if bool(latitude) != bool(longitude):
         raise table.missing("longitude" if latitude else "latitude")
+    if not (latitude and depth):
+        _note_unread_columns(table, "depth" if latitude else "latitude and longitude", magnitude_column)
     rows = Catalog(
         time_us,
         read_degrees(latitude, "NS") if latitude else unknown,
@@ -72,6 +76,13 @@ def read_events(
     )
     has_repeats = bool(table.find(ID)) and len(set(rows.id.tolist())) < len(rows)
     return finish(rows, table.notes, _updated_us(table) if has_repeats else None, ids_are_keys=from_agency)
+
+
+def _note_unread_columns(table: Table, lacking: str, magnitude: Column) -> None:
+    """What is lacking may be there under a name that is not known."""
+    used = [magnitude, *time_columns(table), *table.named(EVENT_NAMES)]
+    if unread := [each for each in table.columns if each not in used and not is_named_elapsed_time(each)]:
+        table.notes.append(f"found no {lacking}; ignored {list_titles(unread)}")
 
 
 def _magnitude_column(table: Table) -> Column:

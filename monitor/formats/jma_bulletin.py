@@ -80,7 +80,8 @@ class _Records:
             if is_cut or not _WIDTH_WITHOUT_NAME <= len(self.lines[row].rstrip()) <= _WIDTH:
                 raise self.column.error(
                     row,
-                    f"has {widths[row]} columns, not {_WIDTH}; remove it, or fetch the file again if it was cut short",
+                    f"has {widths[row]} columns, not {_WIDTH}; "
+                    "remove it, or fetch the file again if it was cut short",
                 )
             self.lines[row] = self.lines[row].rstrip().ljust(_WIDTH)
         content = "".join(self.lines).encode("ascii", "replace")

@@ -20,8 +20,9 @@ _MEANINGS = (
     (
         EventKind.EARTHQUAKE.value,
         "|null|none|nan|-|unknown|not reported|not set|not locatable|outside of network interest|uk|u"
-        "|(?!not )(.* )?earthquake|(induced|triggered).*|rock ?burst|reservoir loading|fluid (injection|extraction)"
-        "|(volcano )?tectonic|low frequency.*|lp|vt|eq|le|re|ts|[ksfd]e|[ks][ir]|.*地震",
+        "|(?!not )(.* )?earthquake|(induced|triggered).*|rock ?burst|reservoir loading"
+        "|fluid (injection|extraction)|(volcano )?tectonic|low frequency.*"
+        "|lp|vt|eq|le|re|ts|[ksfd]e|[ks][ir]|.*地震",
     ),
     (
         EventKind.BLAST.value,
@@ -29,7 +30,8 @@ _MEANINGS = (
     ),
     (
         EventKind.OTHER.value,
-        "other( event)?|not (an )?earthquake|anthropogenic event|.*(collapse|crash|slide|avalanche|eruption).*"
+        "other( event)?|not (an )?earthquake|anthropogenic event"
+        "|.*(collapse|crash|slide|avalanche|eruption).*"
         "|.*(noise|boom|sonic|tremor|meteor|acoustic).*|volcanic explosion|ice ?quake|calving|thunder|lahar"
         "|atmospheric event|rock ?fall|(debris|pyroclastic) flow|ls|sn|th|ot|噴火",
     ),

@@ -10,7 +10,7 @@ from monitor.formats.tables import Column, Table, read_numbers, read_table, read
 from monitor.formats.tables.names import TIME_NAMES, fold, split_title
 from monitor.formats.tables.numbers import MISSING, is_number, tidy
 from monitor.formats.tables.table import list_titles
-from monitor.formats.tables.time_columns import is_named_elapsed_time
+from monitor.formats.tables.timing import is_named_elapsed_time
 from monitor.formats.text import decode_text
 from monitor.records import Series
 
@@ -29,7 +29,8 @@ def read_series(
     text = decode_text(files[0][1], source, options.encoding)
     if text.lstrip().startswith(("<", "{")):
         raise InputError(
-            f"{source} is a web page, XML or JSON, not a table; it begins {quoted(text[:1000])}. Check the address"
+            f"{source} is a web page, XML or JSON, not a table; "
+            f"it begins {quoted(text[:1000])}. Check the address"
         )
     table = read_table(text, source, options, (*_VALUE, *([split_title(column)[0]] if column else [])))
     time_us = read_times(table, options)
@@ -90,9 +91,10 @@ def _in_order(time_us: NDArray[np.int64], column: Column, notes: list[str]) -> S
     repeats = np.flatnonzero(np.diff(time_us[rows]) == 0)
     if len(conflicts := repeats[value[rows[repeats]] != value[rows[repeats + 1]]]):
         first, second = rows[conflicts[0] : conflicts[0] + 2].tolist()
+        first_line = column.where(first).rpartition(", ")[2]
         raise column.error(
             second,
-            f"is for the same time as {quoted(column.cells[first])} on {column.where(first).rpartition(', ')[2]}; "
+            f"is for the same time as {quoted(column.cells[first])} on {first_line}; "
             "remove one, or write offsets if the clocks went back",
         )
     if len(repeats):

@@ -8,6 +8,6 @@ from monitor.formats.tables.degrees import read_degrees
 from monitor.formats.tables.layout import read_table
 from monitor.formats.tables.numbers import read_numbers
 from monitor.formats.tables.table import Column, Table
-from monitor.formats.tables.time_columns import read_times, time_columns
+from monitor.formats.tables.timing import read_times, time_columns
 
 __all__ = ["Column", "Table", "read_degrees", "read_numbers", "read_table", "read_times", "time_columns"]

@@ -27,13 +27,17 @@ def looks_like_value(cell: str) -> bool:
 def find_header(lines: Sequence[str], source: str, known_names: Collection[str]) -> Header:
     """Of the lines above the first row of values, the one that names the most known columns."""
     best: tuple[tuple[bool, int, int], list[str], str] | None = None
+    rows_of_values = []
     for index, line in enumerate(lines):
         if _is_row_of_values(line):
-            break
+            if best and best[0][0]:
+                break
+            rows_of_values.append(index)  # or a title such as "Export 2024-05-01 12:00"
+            continue
         for separator in SEPARATORS:
             titles = _titles(line, separator)
             known = sum(name in known_names for name, _ in split_titles(titles))
-            if known and not any(_FULL_DATE.match(title) for title in titles):
+            if known and not any(map(_FULL_DATE.match, titles)):
                 # A sentence in a title row may mention more column names than the header has.
                 is_prose = separator == BLANKS and known < len(titles) / 2
                 rank = (len(titles) > 1 and not is_prose, known, index)
@@ -42,6 +46,14 @@ def find_header(lines: Sequence[str], source: str, known_names: Collection[str])
     if best is None:
         raise _no_header(lines, source)
     (_, _, index), titles, separator = best
+    for above in rows_of_values:
+        if above < index and len(split_line(lines[above], separator)) >= len(titles):
+            if not best[0][0]:
+                raise _no_header(lines, source)
+            raise InputError(
+                f"{source}, line {above + 1}: the row {quoted(lines[above])} is above the header on line "
+                f"{index + 1}; move the header to the top, or name the columns with {option('columns')}"
+            )
     return Header(titles, separator, index + 1, _count_with_text(lines[:index]))
 
 
@@ -120,7 +132,7 @@ def _no_header(lines: Sequence[str], source: str) -> InputError:
 def _suggestion(line: str) -> str:
     if re.fullmatch(r"[\d/.-]{8,10}[\s,;]+\d+:[\d:.]+[\s,;]+-?[\d.]+", line.strip()):
         return "date,time,magnitude"
-    return "year,month,day,hour,minute,second,latitude,longitude,depth,magnitude"
+    return "time,_,latitude,..."
 
 
 def _no_table(lines: Sequence[str], source: str) -> InputError:

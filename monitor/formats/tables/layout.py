@@ -46,7 +46,7 @@ def read_table(
     rows = split_rows(
         lines_of(text, len(heading)), header.separator, source, header.lines_before_rows + 1, has_quotes
     )
-    units, rows = _take_units_row(rows, len(header.titles))
+    units, rows = _take_units_row(rows, len(header.titles), notes)
     cells, line_numbers = _collect(rows, header, source, notes)
 
     def where(row: int) -> str:
@@ -64,13 +64,14 @@ def read_table(
     return Table(source, columns, heading, notes)
 
 
-def _take_units_row(rows: _Rows, width: int) -> tuple[list[str], _Rows]:
+def _take_units_row(rows: _Rows, width: int, notes: list[str]) -> tuple[list[str], _Rows]:
     first = list(islice(rows, 1))
     cells = first[0][1] if first else []
-    has_date = any(re.search(r"\d{4}", cell) for cell in cells)
-    if len(cells) == width and any(map(names.is_unit, cells)) and not has_date:  # noqa: SIM102
-        if not any(map(looks_like_value, cells)):
-            return [names.unit_of(cell).strip("-") for cell in cells], rows
+    has_values = any(looks_like_value(cell) or re.search(r"\d{4}", cell) for cell in cells)
+    has_units = any(map(names.is_unit, cells)) or (any(cells) and not cells[0])
+    if len(cells) == width and has_units and not has_values:
+        notes.append(f"line {first[0][0]} was read as the units of the columns")
+        return [names.unit_of(cell).strip("-") for cell in cells], rows
     return [""] * width, chain(first, rows)
 
 

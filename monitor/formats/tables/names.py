@@ -29,8 +29,9 @@ _SUFFIX_UNITS = {*_UNITS, *ZONE_UNITS, *LOCAL_TIME_UNITS} - {"s"}
 # Each list runs from the most to the least telling name.
 TIME = (
     "origintime", "eventtime", "datetime", "time", "timestamp", "origindatetime", "dateandtime", "otime",
-    "isotime", "timestring", "timeofday", "clock", "unixtime", "epoch", "発生日時", "地震発生日時", "発震日時", "日時",
-    "年月日時", "地震の発生時刻", "発生時刻", "発震時刻", "発震時", "震源時", "時刻", "時分秒", "時分", "時間", "ot",
+    "isotime", "timestring", "timeofday", "clock", "unixtime", "epoch",
+    "発生日時", "地震発生日時", "発震日時", "日時", "年月日時", "地震の発生時刻", "発生時刻", "発震時刻",
+    "発震時", "震源時", "時刻", "時分秒", "時分", "時間", "ot",
 )  # fmt: skip
 DATE = ("origindate", "eventdate", "date", "地震の発生日", "発生年月日", "発生日", "年月日", "日付")
 YEAR = ("year", "yr", "yyyy", "yy", "年")
@@ -46,8 +47,8 @@ _FOLLOWERS = (
     (YEAR, ("m", "mm"), "month"),
     (MONTH, ("d",), "day"),
     (DAY + DATE, ("h",), "hour"),
-    (HOUR, ("m", "mm", "minutes"), "minute"),
-    (MINUTE, ("s", "seconds"), "second"),
+    (HOUR, ("m", "mm", "mins", "minutes"), "minute"),
+    (MINUTE, ("s", "secs", "seconds"), "second"),
 )
 
 

@@ -5,6 +5,7 @@ import io
 import re
 from collections.abc import Iterator
 from itertools import chain
+from typing import Literal
 
 from monitor.errors import InputError
 
@@ -44,7 +45,7 @@ def split_rows(
     """Each row with the number of the line on which it starts."""
     if separator == BLANKS:
         lines = (_prepared(line, separator) + "\n" for line in lines)
-    quoting = csv.QUOTE_MINIMAL if has_quotes else csv.QUOTE_NONE
+    quoting: Literal[0, 3] = csv.QUOTE_MINIMAL if has_quotes else csv.QUOTE_NONE
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True, quoting=quoting)
     line = first_line
     try:

@@ -22,6 +22,10 @@ _ELAPSED = re.compile(
     r"(?:s|secs?|seconds|mins?|minutes|h|hrs?|hours|d|days|years)(?:elapsed|(?:since|after|from).*)?"
     r"|t|elapsed(?:time)?|経過.*"
 )
+_LOCAL_TIME_WORDS = re.compile(r"\bJST\b|日本時間|日本標準時|\blocal time\b", re.IGNORECASE)
+# What spreadsheets and pandas fill in when they save a date, or a time of day, as a full time.
+_MIDNIGHT = re.compile(r"[T ]00?:00(?::00(?:\.0+)?)?\s*$")
+_DAY_ZERO = re.compile(r"^\s*(?:1899[-/]12[-/]3[01]|19[07]0[-/]0?1[-/]0?[01])[T ]")
 _CELLS_SAMPLED = 20
 
 
@@ -33,13 +37,12 @@ def read_times(table: Table, options: TableOptions, zone: tzinfo | None = None) 
         return _from_epoch(column, table.notes)
     stamps = read_stamps(column, options.date_order, table.notes)
     zone = _zone_in_titles(table, [*date, *clock]) or zone or options.timezone
-    is_local = any(part.unit in names.LOCAL_TIME_UNITS for part in (*date, *clock))
-    if zone is None and is_local and not stamps.has_offset.all():
+    if zone is None and not stamps.has_offset.all() and _hints_at_local_time(table, [*date, *clock]):
         raise column.error(
             int(stamps.has_offset.argmin()),
-            f"is local time; say where with {option('timezone', 'Asia/Tokyo')}",
+            f"has no offset, and the table speaks of local time; give {option('timezone', 'Asia/Tokyo')}",
         )
-    if len(stamps.has_clock) and not stamps.has_clock.any():
+    if len(column.cells) and not clock and not (stamps.hour | stamps.minute | stamps.second_us).any():
         _refuse_stray_clock(table, date)
     if dates_only := int((stamps.has_clock == 0).sum()):
         table.notes.append(f"the time of day is missing in {dates_only:,} of the rows; 00:00 was taken")
@@ -58,9 +61,12 @@ def is_named_elapsed_time(column: Column) -> bool:
 
 def _date_and_clock(table: Table) -> tuple[list[Column], list[Column]]:
     time, day = _best(table, names.TIME), _best(table, names.DATE)
-    for column in (time, day):
-        if column and any(map(has_clock, _sample(column))):
-            return [column], []
+    if time and any(map(has_clock, _sample(time))):
+        is_only_clock = day and all(map(_DAY_ZERO.search, _sample(time)))
+        if not is_only_clock:
+            return [time], []
+    if day and any(has_clock(_MIDNIGHT.sub("", cell)) for cell in _sample(day)):
+        return [day], []
     if time and not day and any(map(has_date, _sample(time))):
         time, day = None, time
     date = [day] if day else _leading(table, names.YEAR, names.MONTH, names.DAY)
@@ -69,7 +75,10 @@ def _date_and_clock(table: Table) -> tuple[list[Column], list[Column]]:
             raise table.missing("time")
         return [time], []
     if time is None:
-        return date, _leading(table, names.HOUR, names.MINUTE, names.SECOND)
+        clock = _leading(table, names.HOUR, names.MINUTE, names.SECOND)
+        if len(clock) < 2 and table.find(names.SECOND):
+            raise table.missing("minute" if clock else "hour")
+        return date, clock
     lacks_seconds = all(cell.count(":") == 1 for cell in _sample(time))
     return date, [time, *(_leading(table, names.SECOND) if lacks_seconds else [])]
 
@@ -99,22 +108,44 @@ def _sample(column: Column) -> Sequence[str]:
 def _joined(date: Sequence[Column], clock: Sequence[Column]) -> Column:
     if len(date) == 1 and not clock:
         return date[0]
-    days = _join(date, "-")
+    days = _join(date, "-", _MIDNIGHT)
     if not clock:
         return replace(date[0], title="date", cells=days)
-    clocks = _join(clock, ":")
+    clocks = _join(clock, ":", _DAY_ZERO)
     if len(clock) == 1 and clock[0].name in names.HOUR:
         clocks = [cell if ":" in cell else f"{cell}:00" for cell in clocks]
     cells = [f"{day} {time.removesuffix(':')}" for day, time in zip(days, clocks, strict=True)]
     return replace(date[0], title="time", cells=cells)
 
 
-def _join(parts: Sequence[Column], mark: str) -> list[str]:
+def _join(parts: Sequence[Column], mark: str, filler: re.Pattern[str]) -> list[str]:
     if len(parts) == 1:
+        if any(map(filler.search, _sample(parts[0]))):
+            return [filler.sub("", cell).strip() for cell in parts[0].cells]
         return [cell.strip() for cell in parts[0].cells]
-    # Spreadsheets and pandas write whole numbers as 2024.0.
-    columns = ([cell.strip().removesuffix(".0").removesuffix(",0") for cell in part.cells] for part in parts)
+    columns = []
+    for part in parts:
+        plain = {cell: _plain_number(cell) for cell in set(part.cells)}
+        columns.append([plain[cell] for cell in part.cells])
     return list(map(mark.join, zip(*columns, strict=True)))
+
+
+def _plain_number(cell: str) -> str:
+    """Programs write the parts of a time as 2024.0 or 4.65E+01 too."""
+    text = cell.strip()
+    if re.fullmatch(r"\d+(?:[.,]\d*)?(?:[eE][+-]?\d\d?)?", text):
+        return f"{float(text.replace(',', '.')):.6f}".rstrip("0").rstrip(".")
+    return text
+
+
+def _hints_at_local_time(table: Table, parts: Sequence[Column]) -> bool:
+    """Then UTC is not a fair assumption."""
+    zone_cells = {names.fold(cell) for column in table.named(["timezone"]) for cell in _sample(column)}
+    return (
+        any(part.unit in names.LOCAL_TIME_UNITS for part in parts)
+        or bool(_LOCAL_TIME_WORDS.search(table.heading))
+        or bool(zone_cells - {"", "z", "utc", "gmt"})
+    )
 
 
 def _zone_in_titles(table: Table, parts: Sequence[Column]) -> tzinfo | None:
