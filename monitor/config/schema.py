@@ -1,9 +1,20 @@
 """The keys of the configuration file; docs/configuration.md describes them."""
 
+from pathlib import Path
 from typing import Annotated, Literal
 
-from pydantic import AfterValidator, Field, SecretStr
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    PrivateAttr,
+    SecretStr,
+    SerializeAsAny,
+    ValidationInfo,
+    WrapValidator,
+)
 
+from monitor.feeds import FEED_KINDS
 from monitor.feeds.settings import ConfigPath, DurationUs, FeedSettings, Settings, TimeUs
 from monitor.records import Box, Circle, Polygon, Shape
 from monitor.times import DAY_US, HOUR_US, MINUTE_US, parse_duration
@@ -18,6 +29,24 @@ def _horizon(text: str) -> str:
     if not MINUTE_US <= parse_duration(text) <= 366 * DAY_US:
         raise ValueError("a horizon must be between 1m and 366d")
     return text
+
+
+def _as_list(value: object) -> object:
+    return value if isinstance(value, list | tuple) else [value]
+
+
+def _feed_of_its_kind(value: object, info: ValidationInfo) -> object:
+    if not isinstance(value, dict):
+        return value
+    kind = value.get("kind")
+    if not isinstance(kind, str) or kind not in FEED_KINDS:
+        raise ValueError(f"needs a `kind` that is one of {', '.join(FEED_KINDS)}")
+    return FEED_KINDS[kind].settings_type.model_validate(value, context=info.context)
+
+
+Horizon = Annotated[str, AfterValidator(_horizon)]
+AnyFeedSettings = Annotated[SerializeAsAny[FeedSettings], BeforeValidator(_feed_of_its_kind)]
+_ONE_OR_MANY = BeforeValidator(_as_list)
 
 
 class BoxSettings(Settings):
@@ -40,12 +69,12 @@ class StressSettings(Settings):
 
 
 class ForecastSettings(Settings):
-    horizons: tuple[Annotated[str, AfterValidator(_horizon)], ...] = Field(("6h", "1d", "7d"), min_length=1)
+    horizons: Annotated[tuple[Horizon, ...], _ONE_OR_MANY] = Field(default=("6h", "1d", "7d"), min_length=1)
     model: Literal["auto", "stationary", "adaptive", "driven"] = "auto"
-    every_us: DurationUs = Field(6 * HOUR_US, alias="every", ge=MINUTE_US)
-    runs: int = Field(2000, ge=100, le=1_000_000)
-    m_max: float = 8.0
-    magnitudes: tuple[float, ...] = (4.0, 5.0, 6.0)
+    every_us: DurationUs = Field(default=6 * HOUR_US, alias="every", ge=MINUTE_US)
+    runs: int = Field(default=2000, ge=100, le=1_000_000)
+    m_max: float = Field(default=8.0, le=10)
+    magnitudes: Annotated[tuple[float, ...], _ONE_OR_MANY] = (4.0, 5.0, 6.0)
 
 
 class DriverSettings(Settings):
@@ -55,12 +84,12 @@ class DriverSettings(Settings):
 class RegionSettings(Settings):
     catalog: str
     m_min: float = Field(ge=-10, le=10)
-    since_us: TimeUs | None = Field(None, alias="since")
+    since_us: TimeUs | None = Field(default=None, alias="since")
     box: BoxSettings | None = None
     circle: CircleSettings | None = None
-    polygon: tuple[tuple[Latitude, Longitude], ...] | None = Field(None, min_length=3)
+    polygon: tuple[tuple[Latitude, Longitude], ...] | None = Field(default=None, min_length=3)
     depth_km: tuple[float, float] | None = None
-    step_us: DurationUs = Field(HOUR_US, alias="step", ge=MINUTE_US)
+    step_us: DurationUs = Field(default=HOUR_US, alias="step", ge=MINUTE_US)
     stress: StressSettings = StressSettings()
     forecast: ForecastSettings = ForecastSettings()
     driver: DriverSettings | None = None
@@ -82,11 +111,22 @@ class InfluxSettings(Settings):
     token: SecretStr | None = None
     org: str | None = None
     bucket: str | None = None
-    timeout_us: DurationUs = Field(MINUTE_US // 4, alias="timeout")
+    timeout_us: DurationUs = Field(default=MINUTE_US // 4, alias="timeout")
 
 
 class WebSettings(Settings):
     listen: str = "127.0.0.1:8760"
+
+
+def _web(value: object, _handler: object) -> WebSettings | Literal[False]:
+    # Chosen here, because pydantic would report a mistake once for each member of the union.
+    if isinstance(value, dict | WebSettings):
+        return WebSettings.model_validate(value)
+    if str(value).lower() in ("true", "yes", "on"):
+        return WebSettings()
+    if str(value).lower() in ("false", "no", "off"):
+        return False
+    raise ValueError('must be true, false or a block such as {listen: "127.0.0.1:8760"}')
 
 
 class RuleSettings(Settings):
@@ -107,15 +147,18 @@ class SwarmSettings(Settings):
 
 
 class AlertSettings(Settings):
-    notify: tuple[SecretStr, ...] = ()
-    rules: tuple[RuleSettings, ...] = ()
+    notify: Annotated[tuple[SecretStr, ...], _ONE_OR_MANY] = ()
+    rules: Annotated[tuple[RuleSettings, ...], _ONE_OR_MANY] = ()
     swarm: SwarmSettings = SwarmSettings()
 
 
 class Config(Settings):
-    data_dir: ConfigPath = Field("data", validate_default=True)  # type: ignore[assignment]
-    feeds: dict[str, FeedSettings]
+    data_dir: ConfigPath = Field(default=Path("data"), validate_default=True)
+    feeds: dict[str, AnyFeedSettings]
     regions: dict[str, RegionSettings] = Field(min_length=1)
     influxdb: InfluxSettings | None = None
-    web: WebSettings | Literal[False] = WebSettings()
+    web: Annotated[WebSettings | Literal[False], WrapValidator(_web)] = WebSettings()
     alerts: AlertSettings = AlertSettings()
+
+    # The values that `${NAME}` brought in, by name, so that `redact` can mask them.
+    _environment: dict[str, str] = PrivateAttr(default_factory=dict)

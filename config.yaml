@@ -1,0 +1,51 @@
+# Watches three swarm areas. docs/configuration.md lists every key; `quake-monitor check -c config.yaml`
+# checks a change. The results are research products, not official warnings.
+
+data_dir: data  # beside this file; keep it, as JMA's old daily lists cannot be fetched again
+
+feeds:
+  # The Japan Meteorological Agency's lists of all located events, felt or not.
+  jma: {kind: jma}
+  # The U.S. Geological Survey. Any other FDSN event service works the same way.
+  usgs: {kind: fdsn, url: "https://earthquake.usgs.gov", every: 60s}
+
+# No region sets `since`, so each starts 365 days before the first run. JMA removes daily lists after about
+# two years and its yearly files lag by two to three, so a fixed date would in time reach into a gap.
+regions:
+  # Off the Boso Peninsula, where slow slip on the plate interface drives a swarm every few years.
+  boso:
+    catalog: jma
+    box: {south: 35.2, north: 35.5, west: 140.3, east: 140.7}  # the area of the Boso stress study
+    depth_km: [0, 40]  # the study stops at 30 km, but the largest event of the 2024 swarm was deeper
+    m_min: 1.5  # as in the study
+    # The study's values. Its reference rate is for 0-30 km, so here the rate is estimated instead.
+    stress: {a_sigma_mpa: 1.7, stressing_rate_mpa_per_year: 0.05}
+
+  # Off Ito, east Izu, where intruding dikes have caused swarms again and again since 1980.
+  east-izu:
+    catalog: jma
+    # With the depth cut, this holds 87% of the earthquakes felt around east Izu in 1980-2024.
+    box: {south: 34.85, north: 35.05, west: 139.05, east: 139.3}
+    depth_km: [0, 20]  # 99% of those were no deeper than 17 km
+    # In 2021-2025 the counts fall off below M0.5. M1 leaves a margin for busy hours, when small events
+    # are missed, and still gives about two events a month at rest.
+    m_min: 1.0
+
+  # The south end of the Salton Sea, California, known for swarms driven by fault creep and fluids.
+  salton-sea:
+    catalog: usgs
+    box: {south: 32.9, north: 33.4, west: -115.85, east: -115.45}  # the Brawley seismic zone
+    m_min: 1.5  # a cautious guess; `quake-monitor status` says if the catalog is incomplete there
+
+# Copy the results to InfluxDB. For versions 2 and 3, give `bucket`, `org` and `token` instead of `database`.
+# influxdb:
+#   url: http://127.0.0.1:8086
+#   database: quake
+
+# The `swarm` and `stale-feed` alerts are always kept, but reach nobody until `notify` has an address.
+# alerts:
+#   notify:
+#     - json://127.0.0.1:9000/hook
+#     - mailtos://monitor:${SMTP_PASSWORD}@mail.example.org?to=duty@example.org
+#   rules:
+#     - {name: loading, region: boso, series: stress, field: lower_mpa, above: 3, clear_below: 1}

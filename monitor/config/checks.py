@@ -1,0 +1,155 @@
+"""Mistakes that no single value shows. Each would give wrong numbers or an alert that never fires."""
+
+import re
+from collections.abc import Iterator
+from urllib.parse import urlsplit
+
+from monitor.config.document import KeyPath
+from monitor.config.schema import BoxSettings, Config, InfluxSettings, RegionSettings, RuleSettings
+from monitor.config.wording import suggestion
+from monitor.feeds import FEED_KINDS
+from monitor.records import Catalog, Series
+from monitor.times import parse_duration
+
+Problems = Iterator[tuple[KeyPath, str]]
+
+_BUILT_IN_RULES = ("swarm", "stale-feed")
+
+
+def find_problems(config: Config) -> Problems:
+    for name in config.feeds:
+        yield from _name(("feeds", name), name)
+    for name, region in config.regions.items():
+        yield from _name(("regions", name), name)
+        yield from _under(("regions", name), _region(region, config))
+    for index, rule in enumerate(config.alerts.rules):
+        yield from _under(("alerts", "rules", index), _rule(rule, config.alerts.rules[:index], config))
+    swarm = config.alerts.swarm
+    if swarm.clear_below >= swarm.above:
+        yield ("alerts", "swarm"), "`clear_below` must be less than `above`; lower it"
+    if config.influxdb:
+        yield from _under(("influxdb",), _influxdb(config.influxdb))
+    if config.web and not _is_host_and_port(config.web.listen):
+        yield ("web", "listen"), "must be host:port, such as 127.0.0.1:8760"
+
+
+def _under(block: KeyPath, problems: Problems) -> Problems:
+    return (((*block, *path), problem) for path, problem in problems)
+
+
+def _name(path: KeyPath, name: str) -> Problems:
+    if not name.strip() or re.search(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\\]", name):
+        yield path, "a name cannot be empty or have control characters or backslashes; rename it"
+
+
+def _region(region: RegionSettings, config: Config) -> Problems:
+    yield from _feed(("catalog",), region.catalog, Catalog, config)
+    if region.driver:
+        yield from _feed(("driver", "feed"), region.driver.feed, Series, config)
+    shapes = [key for key in ("box", "circle", "polygon") if getattr(region, key)]
+    if len(shapes) > 1:
+        yield (shapes[1],), f"the region already has a {shapes[0]}; keep one shape"
+    if region.box:
+        yield from _box(region.box)
+    if region.polygon and _is_a_line(region.polygon):
+        yield ("polygon",), "has no area; give three corners that are not on one line"
+    if region.depth_km and region.depth_km[0] >= region.depth_km[1]:
+        yield ("depth_km",), "the top must be less than the bottom; depth is positive down, as in [0, 30]"
+    forecast = region.forecast
+    if forecast.model == "driven" and not region.driver:
+        yield ("forecast", "model"), "`driven` needs a driver; add `driver: {feed: NAME}` to the region"
+    if forecast.m_max <= region.m_min:
+        yield ("forecast", "m_max"), "must be more than the region's `m_min`; raise it"
+    if len(set(map(parse_duration, forecast.horizons))) < len(forecast.horizons):
+        yield ("forecast", "horizons"), "two have the same length; remove one"
+    if len(set(forecast.magnitudes)) < len(forecast.magnitudes):
+        yield ("forecast", "magnitudes"), "two are the same; remove one"
+
+
+def _feed(path: KeyPath, name: str, record_type: type, config: Config) -> Problems:
+    kinds = [kind for kind, feed in FEED_KINDS.items() if feed.record_type is record_type]
+    fitting = [other for other, feed in config.feeds.items() if feed.kind in kinds]
+    if name not in fitting:
+        problem = f"is a `{config.feeds[name].kind}` feed" if name in config.feeds else "names no feed"
+        remedy = suggestion(name, fitting) if fitting else "add one under `feeds:`"
+        yield path, f"{problem}, and needs one of kind {' or '.join(kinds)}; {remedy}"
+
+
+def _box(box: BoxSettings) -> Problems:
+    if box.south >= box.north:
+        yield ("box", "south"), "must be less than `north`; southern latitudes are negative"
+    # Swapped edges would read as a band around the whole Earth.
+    if box.west >= box.east and not 0 < box.east - box.west + 360 <= 180:
+        yield (
+            ("box", "west"),
+            "must be less than `east`, unless the box crosses the 180th meridian; swap them",
+        )
+
+
+def _is_a_line(corners: tuple[tuple[float, float], ...]) -> bool:
+    offsets = [(latitude - corners[0][0], longitude - corners[0][1]) for latitude, longitude in corners]
+    north, east = max(offsets, key=lambda offset: abs(offset[0]) + abs(offset[1]))
+    return all(abs(y * east - x * north) < 1e-12 for y, x in offsets)
+
+
+def _rule(rule: RuleSettings, earlier: tuple[RuleSettings, ...], config: Config) -> Problems:
+    yield from _name(("name",), rule.name)
+    if rule.name in _BUILT_IN_RULES:
+        yield ("name",), "is the name of a built-in rule; choose another"
+    if any(
+        other.name == rule.name and (other.region == rule.region or None in (other.region, rule.region))
+        for other in earlier
+    ):
+        yield ("name",), "an earlier rule for the same region has this name; choose another"
+    if rule.region is not None and rule.region not in config.regions:
+        yield ("region",), f"names no region; {suggestion(rule.region, config.regions)}"
+    for name, region in config.regions.items():
+        horizons = region.forecast.horizons
+        if rule.horizon is not None and rule.region in (None, name) and rule.horizon not in horizons:
+            yield ("horizon",), f"is not a horizon of region {name}; use one of: {', '.join(horizons)}"
+    yield from _levels(rule)
+
+
+def _levels(rule: RuleSettings) -> Problems:
+    if (rule.above is None) == (rule.below is None):
+        yield (), "give exactly one of `above` and `below`"
+    if rule.clear_below is not None:
+        if rule.above is None:
+            yield ("clear_below",), "goes with `above`; with `below`, write `clear_above`"
+        elif rule.clear_below > rule.above:
+            yield ("clear_below",), "cannot be more than `above`; lower it"
+    if rule.clear_above is not None:
+        if rule.below is None:
+            yield ("clear_above",), "goes with `below`; with `above`, write `clear_below`"
+        elif rule.clear_above < rule.below:
+            yield ("clear_above",), "cannot be less than `below`; raise it"
+
+
+def _influxdb(influx: InfluxSettings) -> Problems:
+    if "@" in influx.url:
+        yield ("url",), "cannot hold a login; use `username` and `password`"
+    if not _is_server_address(influx.url):
+        yield ("url",), "must be the server's http or https address, such as http://127.0.0.1:8086"
+    if not (influx.database or influx.bucket):
+        yield (), "add `database` (InfluxDB 1) or `bucket` (InfluxDB 2 and 3)"
+    if (influx.username is None) != (influx.password is None):
+        yield (), "give both `username` and `password`, or neither"
+    if influx.token is not None and influx.username is not None:
+        yield ("token",), "cannot go with `username`; keep one way to log in"
+    if influx.token is not None and not re.fullmatch(r"[!-~]+", influx.token.get_secret_value()):
+        yield ("token",), "is empty, or has a space, a line break or a letter outside ASCII; copy it again"
+
+
+def _is_server_address(url: str) -> bool:
+    try:
+        return (
+            bool(re.fullmatch(r"https?://[^\s?#]+", url) and urlsplit(url).hostname)
+            and urlsplit(url).port != 0
+        )
+    except ValueError:
+        return False
+
+
+def _is_host_and_port(listen: str) -> bool:
+    parts = re.fullmatch(r"(?:[\w.-]+|\[[0-9A-Fa-f:.]+\]):([0-9]{1,5})", listen)
+    return parts is not None and int(parts[1]) <= 65535
