@@ -1,21 +1,140 @@
-"""The `file` feed."""
+"""The `file` feed: a catalog on disk, in any format that is read."""
 
+import threading
 from collections.abc import Iterator
+from typing import Annotated, Literal, Self
 
-from monitor.feeds.base import Batch, Cursor, Feed, FeedError
-from monitor.feeds.settings import ConfigPath
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import BeforeValidator, Field, TypeAdapter, model_validator
+
+from monitor.errors import InputError
+from monitor.feeds.base import Batch, Cursor, Feed, Scope
+from monitor.feeds.replies import NO_EVENTS, holds_only_felt_reports, within
+from monitor.feeds.settings import ConfigPath, TimeUs
 from monitor.feeds.table import TableSettings
-from monitor.records import Catalog
+from monitor.feeds.watched import WatchedFile
+from monitor.formats import read_catalog
+from monitor.records import ALL_TIME, Catalog, EventKind, Span, subtract
+from monitor.times import DAY_US, EARLIEST_US, LATEST_US, format_second
+
+_SHORTEST_MARGIN_US = 2 * DAY_US
+_MARGIN_IN_SPACINGS = 3
+_EVENTS_THAT_SET_THE_START = 20
+
+
+def _time_or_word(value: object) -> object:
+    if value is None or value in ("now", "modified"):
+        return value
+    try:
+        return TypeAdapter(TimeUs).validate_python(value)
+    except ValueError:
+        raise ValueError(f"{value!r} is not a time such as 2024-02-29, `now` or `modified`") from None
 
 
 class FileSettings(TableSettings):
     path: ConfigPath
+    covers_from_us: TimeUs | None = Field(None, alias="covers_from")
+    covers_until_us: Annotated[int | Literal["now", "modified"] | None, BeforeValidator(_time_or_word)] = (
+        Field(None, alias="covers_until")
+    )
+    gaps_us: tuple[tuple[TimeUs, TimeUs], ...] = Field((), alias="gaps")
+
+    @model_validator(mode="after")
+    def _spans_run_forwards(self) -> Self:
+        if any(start_us >= end_us for start_us, end_us in self.gaps_us):
+            raise ValueError("each of `gaps` is [from, to], with the earlier time first")
+        start_us, end_us = self.covers_from_us, self.covers_until_us
+        if start_us is not None and isinstance(end_us, int) and start_us >= end_us:
+            raise ValueError("`covers_from` must be earlier than `covers_until`")
+        return self
 
 
 class FileFeed(Feed[FileSettings]):
     settings_type = FileSettings
     record_type = Catalog
-    fetches_history = False
+
+    def __init__(self, settings: FileSettings, scope: Scope, stop: threading.Event) -> None:
+        super().__init__(settings, scope, stop)
+        self._file = WatchedFile(settings.path, stop)
+        self._digest = ""
+        self._events = NO_EVENTS
+        self._reading_notes: tuple[str, ...] = ()
+        self._only_felt_reports = False
+        self._plausible: Span | None = None
 
     def poll(self, cursor: Cursor, now_us: int) -> Iterator[Batch]:
-        raise FeedError("this feed cannot be polled yet")
+        is_fresh = self._read()
+        known_us = now_us - self.settings.delay_us
+        span, note = self._coverage(known_us)
+        covers = tuple(subtract([span], (Span(*gap) for gap in self.settings.gaps_us)))
+        notes = (*self._reading_notes, *filter(None, [note]))
+        after = {"digest": self._digest, "known_us": known_us, "end_us": span.end_us}
+        only_grows = (
+            not is_fresh
+            and cursor.get("digest") == self._digest
+            and cursor["known_us"] <= known_us
+            and cursor["end_us"] <= span.end_us
+        )
+        due = within(self._events, Span(cursor["known_us"] + 1 if only_grows else EARLIEST_US, known_us + 1))
+        yield Batch(after, due, None if only_grows else ALL_TIME, covers, notes)
+
+    def _read(self) -> bool:
+        """Whether the file had to be parsed."""
+        content = self._file.read()
+        if content.digest == self._digest:
+            return False
+        try:
+            reading = read_catalog(content.data, self._file.name, self.settings.table_options)
+        except InputError as error:
+            raise self._file.unreadable(error) from None
+        self._digest, self._events, self._reading_notes = (
+            content.digest,
+            reading.records,
+            tuple(reading.notes),
+        )
+        self._only_felt_reports = holds_only_felt_reports(self._events)
+        self._plausible = _plausible_span(self._events)
+        return True
+
+    def _coverage(self, known_us: int) -> tuple[Span, str | None]:
+        """The time that the file speaks for, and why if that is less than a user would expect."""
+        nothing = Span(EARLIEST_US, EARLIEST_US)
+        if self._only_felt_reports:
+            return nothing, "The file holds only felt reports, too coarse for a rate, so it covers no time."
+        start_us, end_us = self.settings.covers_from_us, self._stated_end_us()
+        note = None
+        if start_us is None or end_us is None:
+            if self._plausible is None:
+                return nothing, (
+                    "The file holds no events, so it covers no time. "
+                    "If there were none, set `covers_from` and `covers_until`."
+                )
+            start_us = self._plausible.start_us if start_us is None else start_us
+            has_fallen_silent = end_us is None and self._plausible.end_us < known_us
+            end_us = self._plausible.end_us if end_us is None else end_us
+            if has_fallen_silent:
+                note = (
+                    f"Coverage stopped at {format_second(end_us)}, as the file has been silent for too long "
+                    "to tell quiet from an outage. If it is kept up to date, set `covers_until: now`, "
+                    "or `modified` if its writer touches it."
+                )
+        return Span(start_us, min(end_us, known_us)), note
+
+    def _stated_end_us(self) -> int | None:
+        stated = self.settings.covers_until_us
+        if isinstance(stated, str):
+            return self._file.modified_us if stated == "modified" else LATEST_US
+        return stated
+
+
+def _plausible_span(events: Catalog) -> Span | None:
+    times_us = events.time_us[events.kind != EventKind.FELT_REPORT.value]
+    if not len(times_us):
+        return None
+    start_us = int(times_us[0]) - _margin_us(times_us[:_EVENTS_THAT_SET_THE_START])
+    return Span(start_us, int(times_us[-1]) + _margin_us(times_us))
+
+
+def _margin_us(times_us: NDArray[np.int64]) -> int:
+    return max(_SHORTEST_MARGIN_US, _MARGIN_IN_SPACINGS * int(np.diff(times_us).max(initial=0)))
