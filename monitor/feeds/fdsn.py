@@ -33,6 +33,8 @@ _SHORTEST_WINDOW_US = 4 * SECOND_US
 # Allows for the server's caches, and for a clock that differs from ours.
 _UPDATE_OVERLAP_US = 10 * MINUTE_US
 _AROUND_AN_UPDATE_US = HOUR_US
+# After a revision in bulk, long windows take fewer requests than one for each event.
+_MOST_STRETCHES = 20
 _FIRST_RECORD_US = parse_time("1000-01-01")
 _NEVER_UPDATED = {"updatedafter": "2200-01-01T00:00:00"}
 
@@ -208,7 +210,10 @@ class FdsnFeed(Feed[FdsnSettings]):
             for version, time_us in seen.items()
             if version not in self._updates_seen
         )
-        for stretch in intersect(around, span):
+        stretches = intersect(around, span)
+        if len(stretches) > _MOST_STRETCHES:
+            stretches = [Span(stretches[0].start_us, stretches[-1].end_us)]
+        for stretch in stretches:
             yield from self._replace(stretch, progress)
         self._updates_seen, progress.updated_after_us = set(seen), now_us
 

@@ -74,6 +74,15 @@ def test_updatedafter_brings_an_old_revision_and_a_new_id_doubles_nothing(server
     assert min(batch.replaces.start_us for batch in store.batches if batch.replaces) > NOW_US - HOUR_US
 
 
+def test_a_revision_in_bulk_takes_few_requests(server):
+    store = watch(server, format="text")
+    poll(store, server)
+    server.catalog = Catalog.from_events(event._replace(depth_km=5.0) for event in server.catalog)
+    poll(store, server, NOW_US + MINUTE_US)
+    assert_in_step(store, server, NOW_US + MINUTE_US)
+    assert len(server.requests) < 15
+
+
 @pytest.mark.parametrize("dialect", ["seiscomp", "deaf"])
 def test_updatedafter_is_tried_once_where_it_does_not_work(server, dialect):
     server.dialect = DIALECTS[dialect]

@@ -1,6 +1,7 @@
 import gzip
 import os
 import threading
+import time
 
 import pytest
 
@@ -125,6 +126,7 @@ def test_a_rewrite_that_pauses_at_the_end_of_a_line_is_waited_for(path):
     store = watch(path)
     store.poll(march(15))
     path.write_text(table(10))
+    os.utime(path, (time.time() - 1,) * 2)
     threading.Timer(0.2, save, (path, table(10, 11, 13, 14))).start()
     store.poll(march(15))
     assert len(store.events) == 4

@@ -43,7 +43,7 @@ SEISCOMP = Dialect(refuses=("updatedafter", "catalog"), over_the_most=413, type_
 class FdsnServer(FeedServer):
     """Serves the events of `catalog` that have happened by `clock()`; `settings` is the feed's configuration.
 
-    Events need unique ids. Assigning a new `catalog` marks those that differ as updated at `clock()`.
+    Events need unique ids. Once it has served, a new `catalog` marks those that differ as updated now.
     """
 
     def __init__(self, catalog: Catalog | None = None, dialect: Dialect = USGS) -> None:
@@ -51,6 +51,7 @@ class FdsnServer(FeedServer):
         self.dialect = dialect
         self._catalog = Catalog.from_events([]) if catalog is None else catalog
         self._updated_us: dict[str, int] = {}
+        self._has_served = False
 
     @property
     def settings(self) -> dict[str, str]:
@@ -62,14 +63,15 @@ class FdsnServer(FeedServer):
 
     @catalog.setter
     def catalog(self, catalog: Catalog) -> None:
-        before, now_us = set(map(repr, self._catalog)), self.clock()
-        self._updated_us |= {event.id: now_us for event in catalog if repr(event) not in before}
+        if self._has_served:
+            before, now_us = set(map(repr, self._catalog)), self.clock()
+            self._updated_us |= {event.id: now_us for event in catalog if repr(event) not in before}
         self._catalog = catalog
 
     def respond(self, request: Request) -> Response:
         if request.path != "/fdsnws/event/1/query":
             return super().respond(request)
-        dialect = self.dialect
+        dialect, self._has_served = self.dialect, True
         query = {name: value for name, value in request.query.items() if name not in dialect.ignores}
         if problem := self._problem(query):
             return _error(400, problem, request)
