@@ -19,6 +19,8 @@ LATEST_US = 2**61
 JST = timezone(timedelta(hours=9), "JST")
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+# `fromisoformat` takes the offset of a bare date for its time of day, and 02:13.5 for 02:13:00.5.
+_MISREAD_TIME = re.compile(r"^\d{4}-?\d\d-?\d\d[+-]|[T ]\d\d(?::?\d\d)?[.,]")
 _UNITS_US = {"w": 7 * DAY_US, "d": DAY_US, "h": HOUR_US, "m": MINUTE_US, "s": SECOND_US}
 _DURATION_PART = r"(\d+(?:\.\d+)?)\s*([wdhms])(?:(?<=m)in)?\s*"
 _LONGEST_DURATION_US = 100_000 * DAY_US
@@ -35,11 +37,15 @@ def to_datetime(time_us: int) -> datetime:
 
 def parse_time(text: str, zone: tzinfo = UTC) -> int:
     """An ISO 8601 date or time; one without an offset is in `zone`."""
+    cleaned = text.strip().upper()
     try:
-        moment = datetime.fromisoformat(text.strip().upper())
-    except ValueError:
+        if _MISREAD_TIME.search(cleaned):
+            raise ValueError(text)
+        moment = datetime.fromisoformat(cleaned)
+        moment = (moment if moment.tzinfo else moment.replace(tzinfo=zone)).astimezone(UTC)
+    except (ValueError, OverflowError):
         raise InputError(f"{text!r} is not a time; write 2024-02-29 or 2024-02-29T02:13:00Z") from None
-    return to_us(moment if moment.tzinfo else moment.replace(tzinfo=zone))
+    return to_us(moment)
 
 
 def format_time(time_us: int) -> str:

@@ -78,7 +78,7 @@ class Polygon:
             inside ^= ((y0 > latitude) != (y1 > latitude)) & ((side > 0) == (y1 > y0))
             between_ends = (x - x0) * (x - x1) + (latitude - y0) * (latitude - y1) <= _EDGE_DEGREES
             on_edge |= between_ends & (np.abs(side) <= _EDGE_DEGREES)
-        result: NDArray[np.bool_] = inside | on_edge
+        result: NDArray[np.bool_] = (inside | on_edge) & ~np.isnan(longitude)
         return result
 
     def bounds(self) -> Box:
