@@ -52,7 +52,7 @@ def with_unique_ids(rows: Catalog) -> Catalog:
     ids = rows.id.copy()
     unnamed = ids == ""
     ids[unnamed] = _ids_from_times(rows.time_us[unnamed])
-    _number_repeats(ids)
+    _number_repeats(ids, tied if unnamed.all() else np.arange(len(ids)))
     order = np.arange(len(rows))
     order[tied] = sorted(tied.tolist(), key=lambda row: (rows.time_us[row], ids[row]))
     return replace(rows, id=ids)[order]
@@ -129,13 +129,13 @@ def _ids_from_times(time_us: NDArray[np.int64]) -> list[str]:
     return [compact[start : start + width].rstrip("0").rstrip(".") for start in range(0, len(compact), width)]
 
 
-def _number_repeats(ids: NDArray[np.object_]) -> None:
-    listed = ids.tolist()
+def _number_repeats(ids: NDArray[np.object_], rows: NDArray[np.intp]) -> None:
+    listed = ids[rows].tolist()
     taken = set(listed)
     if len(taken) == len(listed):
         return
     last_number: dict[str, int] = {}
-    for row, event_id in enumerate(listed):
+    for row, event_id in zip(rows.tolist(), listed, strict=True):
         number = last_number.get(event_id, 0) + 1
         if number > 1:
             while f"{event_id}-{number}" in taken:

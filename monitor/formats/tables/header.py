@@ -1,7 +1,7 @@
 """Where a table starts, what separates its cells, and what its columns are called."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
 from monitor.errors import InputError
@@ -24,37 +24,53 @@ def looks_like_value(cell: str) -> bool:
     return bool(_VALUE.fullmatch(cell.strip()))
 
 
+class _Candidate(NamedTuple):
+    """A line read as the header. Candidates sort from the least to the most likely."""
+
+    is_convincing: bool
+    known_names: int
+    line_index: int
+    separator: str
+    titles: list[str]
+
+    def fits(self, line: str) -> bool:
+        return len(split_line(line, self.separator)) >= sum(map(bool, self.titles))
+
+
 def find_header(lines: Sequence[str], source: str, known_names: Collection[str]) -> Header:
-    """Of the lines above the first row of values, the one that names the most known columns."""
-    best: tuple[tuple[bool, int, int], list[str], str] | None = None
-    rows_of_values = []
+    """Of the lines above the first row of values that have its width, the one with most known names."""
+    candidates: list[_Candidate] = []
+    rows_passed = []
     for index, line in enumerate(lines):
-        if _is_row_of_values(line):
-            if best and best[0][0]:
-                break
-            rows_of_values.append(index)  # or a title such as "Export 2024-05-01 12:00"
-            continue
-        for separator in SEPARATORS:
-            titles = _titles(line, separator)
-            known = sum(name in known_names for name, _ in split_titles(titles))
-            if known and not any(map(_FULL_DATE.match, titles)):
-                # A sentence in a title row may mention more column names than the header has.
-                is_prose = separator == BLANKS and known < len(titles) / 2
-                rank = (len(titles) > 1 and not is_prose, known, index)
-                if best is None or rank > best[0]:
-                    best = rank, titles, separator
-    if best is None:
+        if not _is_row_of_values(line):
+            candidates += _candidates(line, index, known_names)
+        elif fitting := [each for each in candidates if each.is_convincing and each.fits(line)]:
+            candidates = fitting
+            break
+        else:
+            rows_passed.append(index)  # it may be a title such as "Export 2024-05-01 12:00"
+    if not candidates:
         raise _no_header(lines, source)
-    (_, _, index), titles, separator = best
-    for above in rows_of_values:
-        if above < index and len(split_line(lines[above], separator)) >= len(titles):
-            if not best[0][0]:
+    best = max(candidates)
+    for above in rows_passed:
+        if above < best.line_index and best.fits(lines[above]):
+            if not best.is_convincing:
                 raise _no_header(lines, source)
             raise InputError(
                 f"{source}, line {above + 1}: the row {quoted(lines[above])} is above the header on line "
-                f"{index + 1}; move the header to the top, or name the columns with {option('columns')}"
+                f"{best.line_index + 1}; move the header up, or name the columns with {option('columns')}"
             )
-    return Header(titles, separator, index + 1, _count_with_text(lines[:index]))
+    skipped = _count_with_text(lines[: best.line_index])
+    return Header(best.titles, best.separator, best.line_index + 1, skipped)
+
+
+def _candidates(line: str, index: int, known_names: Collection[str]) -> Iterator[_Candidate]:
+    for separator in SEPARATORS:
+        titles = _titles(line, separator)
+        known = sum(name in known_names for name, _ in split_titles(titles))
+        if known and not any(map(_FULL_DATE.match, titles)):
+            is_prose = separator == BLANKS and (known < len(titles) / 2 or bool(re.search("[,;|]", line)))
+            yield _Candidate(len(titles) > 1 and not is_prose, known, index, separator, titles)
 
 
 def impose_header(lines: Sequence[str], source: str, titles: Sequence[str]) -> Header:

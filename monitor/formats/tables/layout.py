@@ -16,9 +16,11 @@ from monitor.formats.tables.table import Column, Table
 MAX_LINES_ABOVE_ROWS = 500
 MAX_LINE_CHARACTERS = 100_000
 
-_CELLS_SAMPLED = 5_000
+_ROWS_SAMPLED = 200
+_CELLS_PER_BATCH = 10_000
+_MOST_SHARED_CELLS = 20_000
 _TEXT_NAMES = ("place", "name", "region", "location", "comment", "remarks", "震央地名", "地名", "備考")
-_DECORATION = re.compile(r"[\s\x1a]*|[-=+: ]*[-=]{3}[-=+: ]*|```\w*")
+_DECORATION = re.compile(r"[\s\x1a]*|(?=.*[-=]{3})[-=+: ]*+|```\w*")
 _COMMENT = re.compile(r"#(?:\s|$|\d{4}[-/])")
 
 _Rows = Iterator[tuple[int, list[str]]]
@@ -52,10 +54,9 @@ def read_table(
     def where(row: int) -> str:
         return f"{source}, line {line_numbers[row]}"
 
-    mark = likely_decimal_mark(cells[:_CELLS_SAMPLED], header.separator)
-    width = len(header.titles)
+    mark = likely_decimal_mark((cell for each in cells for cell in each[:_ROWS_SAMPLED]), header.separator)
     columns = [
-        Column(title, name, unit or units[index], cells[index::width], where, mark)
+        Column(title, name, unit or units[index], cells[index], where, mark)
         for index, (title, (name, unit)) in enumerate(
             zip(header.titles, names.split_titles(header.titles), strict=True)
         )
@@ -75,12 +76,15 @@ def _take_units_row(rows: _Rows, width: int, notes: list[str]) -> tuple[list[str
     return [""] * width, chain(first, rows)
 
 
-def _collect(rows: _Rows, header: Header, source: str, notes: list[str]) -> tuple[list[str], Sequence[int]]:
-    """All cells in one list, row after row: a million small lists would keep the garbage collector busy."""
+def _collect(
+    rows: _Rows, header: Header, source: str, notes: list[str]
+) -> tuple[list[list[str]], Sequence[int]]:
+    """The cells of each column, and the line of each row."""
     width, first_title = len(header.titles), header.titles[0]
     named_width = max(index + 1 for index, title in enumerate(header.titles) if title or not index)
     ends_in_text = names.split_title(header.titles[-1])[0] in _TEXT_NAMES or header.titles[-1] == "_"
-    cells: list[str] = []
+    columns = _Columns(named_width)
+    batch: list[str] = []
     line_numbers = array("q")
     comments = 0
     for line, row in rows:
@@ -94,12 +98,30 @@ def _collect(rows: _Rows, header: Header, source: str, notes: list[str]) -> tupl
                 row = rejoin(row, width, ends_in_text)
             if len(row) < named_width or any(cell.strip() for cell in row[width:]):
                 raise _wrong_width(row, header, f"{source}, line {line}")
-            row = row[:width] + [""] * (width - len(row))
-        cells += row
+        batch += row if len(row) == named_width else row[:named_width]
         line_numbers.append(line)
+        if len(batch) >= _CELLS_PER_BATCH:
+            columns.take(batch)
+    columns.take(batch)
     if comments:
         notes.append(f"skipped {counted(comments, 'comment line')} starting with #")
-    return cells, line_numbers
+    return columns.cells, line_numbers
+
+
+class _Columns:
+    """Equal cells share one string, which halves the memory that a large table takes."""
+
+    def __init__(self, width: int) -> None:
+        self.cells: list[list[str]] = [[] for _ in range(width)]
+        self._shared: list[dict[str, str]] = [{} for _ in range(width)]
+
+    def take(self, batch: list[str]) -> None:
+        """Empties `batch`, which holds cells row after row."""
+        for index, (column, shared) in enumerate(zip(self.cells, self._shared, strict=True)):
+            new = batch[index :: len(self.cells)]
+            is_repetitive = len(shared) < _MOST_SHARED_CELLS
+            column += map(shared.setdefault, new, new) if is_repetitive else new
+        batch.clear()
 
 
 def _repeats(row: Sequence[str], titles: Sequence[str]) -> bool:

@@ -21,6 +21,7 @@ _NUMBER = re.compile(r"([+-]?[.,]?\d(?:[\d.,]|[ ']\d{3})*(?:e[+-]?\d+)?)\s*(.*)"
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")  # 1,234: a thousand and more, or one and a bit
 _DECIMAL_MARK = re.compile(r"[+-]?(?:\d*|[1-9]\d{0,2}(?:[., ']\d{3})+)([.,])\d+(?:e[+-]?\d+)?")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([., '])\d{3}(?:\1\d{3})*")
+_LONGEST_NUMBER = 100
 _DASHES = str.maketrans("−–‐", "---")
 
 
@@ -68,6 +69,8 @@ def parse_cells(column: Column, parse: Callable[[str], float]) -> NDArray[np.flo
     for cell in dict.fromkeys(column.cells):
         text = tidy(cell)
         try:
+            if len(text) > _LONGEST_NUMBER:
+                raise CellError("is too long to be a number; correct it")
             values[cell] = nan if text in MISSING else parse(text)
         except CellError as error:
             raise column.error(column.cells.index(cell), str(error)) from None
