@@ -117,6 +117,11 @@ def test_an_event_without_a_magnitude_is_kept_and_counted(cell):
     assert "1 event without a magnitude" in notes(text)
 
 
+def test_an_empty_cell_between_tabs_shifts_nothing():
+    text = "Date Time\tDepth\tMag\tPlace\n2024-01-01 00:00\t\t2\t5 km N of Ito\n"
+    assert [(*row[3:5], row[7]) for row in rows(text)] == [(None, 2, "5 km N of Ito")]
+
+
 def test_columns_that_may_hold_the_position_are_named_in_a_note():
     assert "ignored 'y', 'x'" in notes(CLEAN.replace("latitude,longitude", "y,x"))
 

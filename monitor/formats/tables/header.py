@@ -28,6 +28,7 @@ class _Candidate(NamedTuple):
     """A line read as the header. Candidates sort from the least to the most likely."""
 
     is_convincing: bool
+    keeps_empty_cells: bool  # tabs are blanks too, but splitting on blanks loses empty cells
     known_names: int
     line_index: int
     separator: str
@@ -70,7 +71,8 @@ def _candidates(line: str, index: int, known_names: Collection[str]) -> Iterator
         known = sum(name in known_names for name, _ in split_titles(titles))
         if known and not any(map(_FULL_DATE.match, titles)):
             is_prose = separator == BLANKS and (known < len(titles) / 2 or bool(re.search("[,;|]", line)))
-            yield _Candidate(len(titles) > 1 and not is_prose, known, index, separator, titles)
+            is_convincing = len(titles) > 1 and not is_prose
+            yield _Candidate(is_convincing, separator != BLANKS, known, index, separator, titles)
 
 
 def impose_header(lines: Sequence[str], source: str, titles: Sequence[str]) -> Header:
