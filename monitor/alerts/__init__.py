@@ -1,0 +1,7 @@
+"""Rules over result series, their states, and the wording of a message."""
+
+from monitor.alerts.engine import ALERTS, Alerts
+from monitor.alerts.rules import rules_of
+from monitor.alerts.wording import DISCLAIMER
+
+__all__ = ["ALERTS", "DISCLAIMER", "Alerts", "rules_of"]

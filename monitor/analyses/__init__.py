@@ -1,0 +1,26 @@
+"""One file for each thing that the daemon keeps up to date for a region."""
+
+from monitor.analyses.base import Analysis, SeriesSpec
+from monitor.analyses.catalog_health import CatalogHealth
+from monitor.analyses.etas import AdaptiveEtas, DrivenEtas, StationaryEtas
+from monitor.analyses.events import Events
+from monitor.analyses.forecasts import Forecasts
+from monitor.analyses.outcomes import Outcomes
+from monitor.analyses.printed_stress import PrintedStress
+from monitor.analyses.region import Region
+
+# In the order in which they run: each may read what those before it wrote.
+ANALYSES: tuple[type[Analysis], ...] = (
+    Events,
+    CatalogHealth,
+    AdaptiveEtas,
+    StationaryEtas,
+    DrivenEtas,
+    PrintedStress,
+    Forecasts,
+    Outcomes,
+)
+
+SERIES = {spec.name: spec for analysis in ANALYSES for spec in analysis.writes}
+
+__all__ = ["ANALYSES", "SERIES", "Analysis", "Region", "SeriesSpec"]

@@ -1,0 +1,70 @@
+"""The command line: arguments and printing only. Heavy modules are imported inside the commands."""
+
+import io
+import os
+import sqlite3
+import sys
+from typing import Annotated
+
+import typer
+
+from monitor import __version__
+from monitor.cli import catalog, demo, etas, service, status, stress
+from monitor.errors import InputError, MonitorError
+
+
+def _typer(description: str) -> typer.Typer:
+    return typer.Typer(
+        help=description,
+        no_args_is_help=True,
+        add_completion=False,
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
+    )
+
+
+app = _typer("An earthquake-swarm monitor. Its results are research products, not official warnings.")
+for _command in (
+    demo.demo,
+    service.run,
+    service.replay,
+    service.export,
+    status.status,
+    service.check,
+    service.publish,
+):
+    app.command()(_command)
+app.command()(catalog.catalog)
+app.command()(stress.stress)
+
+_etas = _typer("Fit, score and forecast with temporal ETAS models.")
+for _command in (etas.fit, etas.score, etas.forecast):
+    _etas.command()(_command)
+app.add_typer(_etas, name="etas")
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"quake-monitor {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+def main() -> None:
+    # The arrays here are small, and extra threads would only compete with the daemon's own.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")
+    try:
+        app(prog_name="quake-monitor")
+    except (MonitorError, OSError, sqlite3.OperationalError) as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 1)

@@ -95,6 +95,10 @@ class RegionSettings(Settings):
     driver: DriverSettings | None = None
 
     @property
+    def feeds(self) -> list[str]:
+        return [self.catalog] + ([self.driver.feed] if self.driver else [])
+
+    @property
     def shape(self) -> Shape | None:
         if self.box:
             return Box(**self.box.model_dump())

@@ -58,6 +58,8 @@ class Feed(ABC, Generic[SettingsT]):
     record_type: ClassVar[type[Catalog] | type[Series]]
     # Whether history costs requests, so that a region without `since` gets only a recent stretch.
     fetches_history: ClassVar[bool] = False
+    # Whether it fetches only the scope's boxes, so that its coverage does not hold for a new one.
+    fetches_by_area: ClassVar[bool] = False
 
     def __init__(self, settings: SettingsT, scope: Scope, stop: threading.Event) -> None:
         self.settings = settings

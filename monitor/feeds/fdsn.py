@@ -104,6 +104,7 @@ class FdsnFeed(Feed[FdsnSettings]):
     settings_type = FdsnSettings
     record_type = Catalog
     fetches_history = True
+    fetches_by_area = True
 
     def __init__(self, settings: FdsnSettings, scope: Scope, stop: threading.Event) -> None:
         super().__init__(settings, scope, stop)

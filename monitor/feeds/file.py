@@ -15,12 +15,14 @@ from monitor.feeds.settings import ConfigPath, TimeUs
 from monitor.feeds.table import TableSettings
 from monitor.feeds.watched import WatchedFile
 from monitor.formats import read_catalog
-from monitor.records import ALL_TIME, Catalog, EventKind, Span, subtract
-from monitor.times import DAY_US, EARLIEST_US, LATEST_US, format_second
+from monitor.records import ALL_TIME, Catalog, EventKind, Span, outages, subtract
+from monitor.times import DAY_US, EARLIEST_US, HOUR_US, LATEST_US, format_second
 
-_SHORTEST_MARGIN_US = 2 * DAY_US
 _MARGIN_IN_SPACINGS = 3
-_EVENTS_THAT_SET_THE_START = 20
+_SHORTEST_MARGIN_US = 6 * HOUR_US
+# A few events say little about their usual spacing.
+_FEW_EVENTS = 20
+_SHORTEST_MARGIN_OF_FEW_US = 2 * DAY_US
 
 
 def _time_or_word(value: object) -> object:
@@ -38,11 +40,11 @@ class FileSettings(TableSettings):
     covers_until_us: Annotated[int | Literal["now", "modified"] | None, BeforeValidator(_time_or_word)] = (
         Field(None, alias="covers_until")
     )
-    gaps_us: tuple[tuple[TimeUs, TimeUs], ...] = Field((), alias="gaps")
+    gaps_us: tuple[tuple[TimeUs, TimeUs], ...] | None = Field(None, alias="gaps")
 
     @model_validator(mode="after")
     def _spans_run_forwards(self) -> Self:
-        if any(start_us >= end_us for start_us, end_us in self.gaps_us):
+        if any(start_us >= end_us for start_us, end_us in self.gaps_us or ()):
             raise ValueError("each of `gaps` is [from, to], with the earlier time first")
         start_us, end_us = self.covers_from_us, self.covers_until_us
         if start_us is not None and isinstance(end_us, int) and start_us >= end_us:
@@ -62,13 +64,21 @@ class FileFeed(Feed[FileSettings]):
         self._reading_notes: tuple[str, ...] = ()
         self._only_felt_reports = False
         self._plausible: Span | None = None
+        self._outages: list[Span] = []
 
     def poll(self, cursor: Cursor, now_us: int) -> Iterator[Batch]:
         is_fresh = self._read()
         known_us = now_us - self.settings.delay_us
         span, note = self._coverage(known_us)
-        covers = tuple(subtract([span], (Span(*gap) for gap in self.settings.gaps_us)))
+        stated = self.settings.gaps_us
+        gaps = self._outages if stated is None else [Span(*gap) for gap in stated]
+        covers = tuple(subtract([span], gaps))
         notes = (*self._reading_notes, *filter(None, [note]))
+        if gaps and stated is None:
+            notes += (
+                f"Silences too long to be chance are taken as gaps: {len(gaps)}, the latest from "
+                f"{format_second(gaps[-1].start_us)}. Set `gaps` to overrule that; `gaps: []` means none.",
+            )
         after = {"digest": self._digest, "known_us": known_us, "end_us": span.end_us}
         only_grows = (
             not is_fresh
@@ -94,7 +104,9 @@ class FileFeed(Feed[FileSettings]):
             tuple(reading.notes),
         )
         self._only_felt_reports = holds_only_felt_reports(self._events)
-        self._plausible = _plausible_span(self._events)
+        times_us = self._events.time_us[self._events.kind != EventKind.FELT_REPORT.value]
+        self._outages = outages(times_us)
+        self._plausible = _plausible_span(times_us, self._outages, self.scope.since_us)
         return True
 
     def _coverage(self, known_us: int) -> tuple[Span, str | None]:
@@ -128,13 +140,17 @@ class FileFeed(Feed[FileSettings]):
         return stated
 
 
-def _plausible_span(events: Catalog) -> Span | None:
-    times_us = events.time_us[events.kind != EventKind.FELT_REPORT.value]
+def _plausible_span(times_us: NDArray[np.int64], gaps: list[Span], since_us: int) -> Span | None:
     if not len(times_us):
         return None
-    start_us = int(times_us[0]) - _margin_us(times_us[:_EVENTS_THAT_SET_THE_START])
-    return Span(start_us, int(times_us[-1]) + _margin_us(times_us))
+    spacings_us = np.diff(times_us)[~np.isin(times_us[1:], [gap.end_us for gap in gaps])]
+    # Quiet before the first event is believed only where a region's `since` asserts it: made up, it would
+    # turn the file's ordinary activity into a swarm.
+    is_asserted = since_us >= times_us[0] - _margin_us(spacings_us[: _FEW_EVENTS - 1])
+    start_us = min(since_us, int(times_us[0])) if is_asserted else int(times_us[0])
+    return Span(start_us, int(times_us[-1]) + _margin_us(spacings_us))
 
 
-def _margin_us(times_us: NDArray[np.int64]) -> int:
-    return max(_SHORTEST_MARGIN_US, _MARGIN_IN_SPACINGS * int(np.diff(times_us).max(initial=0)))
+def _margin_us(spacings_us: NDArray[np.int64]) -> int:
+    shortest_us = _SHORTEST_MARGIN_OF_FEW_US if len(spacings_us) < _FEW_EVENTS else _SHORTEST_MARGIN_US
+    return max(shortest_us, _MARGIN_IN_SPACINGS * int(spacings_us.max(initial=0)))

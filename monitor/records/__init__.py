@@ -3,6 +3,7 @@
 from monitor.records.catalog import Catalog, Event, EventKind
 from monitor.records.series import Series
 from monitor.records.shapes import Box, Circle, Polygon, Shape
+from monitor.records.silences import outages
 from monitor.records.spans import ALL_TIME, Span, intersect, merge, subtract
 
 __all__ = [
@@ -18,5 +19,6 @@ __all__ = [
     "Span",
     "intersect",
     "merge",
+    "outages",
     "subtract",
 ]

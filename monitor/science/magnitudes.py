@@ -29,6 +29,9 @@ class MagnitudeLaw:
     b_value: float
     weight_events: float
 
+    def next_above(self, magnitude: float) -> float:
+        return magnitude + (self.step or 1e-5)
+
 
 @dataclass(frozen=True)
 class Completeness:

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import exprel
 
 from monitor.science._jit import Floats
@@ -57,15 +58,23 @@ def stress_as_printed(
     counts = np.diff(np.searchsorted(event_days, edges_days))
     filled = np.flatnonzero(counts)
     joined_days = edges_days[np.append(0, filled + 1)]
-    rates = counts[filled] / np.diff(joined_days)
+    steps = printed_steps_mpa(fault, reference_rate_per_day, joined_days, counts[filled])
+    return np.append(0.0, np.cumsum(steps))[np.searchsorted(joined_days[1:-1], edges_days, "right")]
+
+
+def printed_steps_mpa(
+    fault: Fault, reference_rate_per_day: float, edges_days: Floats, counts: NDArray[np.int64]
+) -> Floats:
+    """The step of stress from each bin to the next; no bin is empty."""
+    rates = counts / np.diff(edges_days)
     gamma = reference_rate_per_day / (rates * fault.stressing_rate_mpa_per_day)
-    half_step = np.diff((joined_days[1:] + joined_days[:-1]) / 2) / (2 * fault.a_sigma_mpa)
+    half_step = np.diff((edges_days[1:] + edges_days[:-1]) / 2) / (2 * fault.a_sigma_mpa)
     if (failed := np.flatnonzero(gamma[1:] <= half_step)).size:
         first = failed[0]
         limit = rates[first + 1] * gamma[first + 1] / half_step[first]
-        raise RateTooHighError(float(joined_days[first + 1]), float(rates[first + 1]), float(limit))
-    steps = fault.a_sigma_mpa * np.log((gamma[:-1] + half_step) / (gamma[1:] - half_step))
-    return np.append(0.0, np.cumsum(steps))[np.searchsorted(joined_days[1:-1], edges_days, "right")]
+        raise RateTooHighError(float(edges_days[first + 1]), float(rates[first + 1]), float(limit))
+    steps: Floats = fault.a_sigma_mpa * np.log((gamma[:-1] + half_step) / (gamma[1:] - half_step))
+    return steps
 
 
 class RateTooHighError(ValueError):
@@ -73,6 +82,6 @@ class RateTooHighError(ValueError):
 
     def __init__(self, time_days: float, rate_per_day: float, limit_per_day: float) -> None:
         super().__init__(
-            f"the printed method fails at {rate_per_day:.0f} events a day, over its limit of {limit_per_day:.0f}"
+            f"the printed method fails at {rate_per_day:.4g} events a day, over its limit of {limit_per_day:.4g}"
         )
         self.time_days = time_days

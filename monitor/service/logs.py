@@ -5,10 +5,11 @@ import os
 import re
 import sys
 import threading
+import time
 from collections.abc import Callable
 from contextlib import suppress
 
-from monitor.times import SECOND_US, format_second
+from monitor.times import DAY_US, SECOND_US, format_second
 
 # Below WARNING these report every request or job, some with the full address.
 _CHATTY_LIBRARIES = (
@@ -73,6 +74,21 @@ def configure_logging(verbose: bool = False, scrub: Callable[[str], str] = str) 
     # Apprise's warnings quote addresses. A failed delivery is reported by its sender.
     logging.getLogger("apprise").propagate = False
     logging.getLogger("apprise").addHandler(_DISCARD)
+
+
+class CatchUpLog:
+    """Says now and then how far a long piece of work has come, and nothing about short ones."""
+
+    _EVERY_S = 10.0
+
+    def __init__(self) -> None:
+        self._logged_s = time.monotonic()
+
+    def __call__(self, what: str, time_us: int) -> None:
+        is_far_behind = time.time_ns() // 1000 - time_us > 3 * DAY_US
+        if is_far_behind and time.monotonic() - self._logged_s > self._EVERY_S:
+            logging.getLogger(__name__).info("%s: reached %s", what, format_second(time_us))
+            self._logged_s = time.monotonic()
 
 
 def _log_thread_failure(failure: threading.ExceptHookArgs) -> None:

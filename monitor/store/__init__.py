@@ -1,0 +1,6 @@
+"""SQLite, which holds the truth: every version of every input, checkpoints, results, alerts and the outbox."""
+
+from monitor.store.results import Row
+from monitor.store.store import Mode, Store
+
+__all__ = ["Mode", "Row", "Store"]

@@ -26,7 +26,9 @@ def poisson_times(rng, grid_days, rate_per_day):
 def omori_lags(rng, expected_per_unit, c, p, longest_days):
     """Lags of the aftershocks of each parent, and the parent of each."""
     first, last = c ** (1 - p), (longest_days + c) ** (1 - p)
-    parent = np.repeat(np.arange(len(expected_per_unit)), rng.poisson(expected_per_unit * (last - first) / (1 - p)))
+    parent = np.repeat(
+        np.arange(len(expected_per_unit)), rng.poisson(expected_per_unit * (last - first) / (1 - p))
+    )
     return (first + rng.random(len(parent)) * (last - first)) ** (1 / (1 - p)) - c, parent
 
 
@@ -67,4 +69,9 @@ def stress_pulses(rng, shape, half_width_days, end_days=730.0, pulses=2):
     for centre in (np.arange(pulses) + rng.uniform(0.4, 0.7, pulses)) * end_days / pulses:
         pulse_mpa += rng.uniform(6, 10) * PULSE_SHAPES[shape]((grid_days - centre) / half_width_days)
     stress_mpa = pulse_mpa + STRESSING_MPA_PER_DAY * grid_days
-    return poisson_times(rng, grid_days, rate_and_state(grid_days, stress_mpa)), grid_days, stress_mpa, pulse_mpa
+    return (
+        poisson_times(rng, grid_days, rate_and_state(grid_days, stress_mpa)),
+        grid_days,
+        stress_mpa,
+        pulse_mpa,
+    )

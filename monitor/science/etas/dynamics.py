@@ -20,29 +20,29 @@ RATIOS = np.exp(LEVELS)
 
 # The regimes are steady, wandering, rising and falling. Speeds are in e-folds a day, rates per day.
 REGIMES = 4
-UP_SPEED = np.array([0.004, 0.25, 0.9, 0.0])
-DOWN_SPEED = np.array([0.012, 0.28, 0.0, 0.35])
+UP_SPEED = np.array([0.001, 0.18, 0.7, 0.025])
+DOWN_SPEED = np.array([0.003, 0.22, 0.02, 0.45])
 CHANGE_RATE = np.array(
     [
-        [0.0, 0.004, 0.003, 0.008],
-        [0.04, 0.0, 0.02, 0.06],
-        [0.1, 0.15, 0.0, 0.15],
-        [0.04, 0.03, 0.02, 0.0],
+        [0.0, 0.002, 0.001, 0.003],
+        [0.015, 0.0, 0.01, 0.045],
+        [0.2, 0.2, 0.0, 0.3],
+        [0.015, 0.04, 0.015, 0.0],
     ]
 )
-RETURN_RATE = np.array([0.008, 0.04, 0.01, 0.03])
-JUMP_AGAIN_RATE = 0.002
+RETURN_RATE = np.array([0.007, 0.018, 0.01, 0.05])
+JUMP_AGAIN_RATE = 0.001
 # A level near rest cannot be told from rest, and one below it ends soon unless it is steady.
+SETTLE_RATE = 1.0
 SETTLING = np.exp(-0.5 * (LEVELS / 0.4) ** 2)[:, None] * np.array([0.2, 1.0, 1.0, 1.0])
 SETTLING[:RESTING_CELL, 1:] = np.maximum(SETTLING[:RESTING_CELL, 1:], 0.3)
-SETTLE_RATE = 1.0
 
 
 def _jump_shares() -> Floats:
-    up = np.exp(-0.5 * ((LEVELS - 2.5) / 1.7) ** 2) * (LEVELS > 0.6)
+    up = np.exp(-0.5 * ((LEVELS - 2.6) / 1.2) ** 2) * (LEVELS > 0.6)
     down = np.exp(-0.5 * (LEVELS / 2.0) ** 2) * (LEVELS < -0.6)
-    shares: Floats = np.outer(up / up.sum(), [0.15, 0.3, 0.4, 0.12])
-    shares[:, 0] += 0.03 * down / down.sum()
+    shares: Floats = np.outer(up / up.sum(), [0.08, 0.25, 0.6, 0.055])
+    shares[:, 0] += 0.015 * down / down.sum()
     return shares
 
 

@@ -58,6 +58,11 @@ class State:
         return self.vector[..., _ACTIVE:_SUMS].reshape(*self.vector.shape[:-1], *dynamics.JUMP_SHARES.shape)
 
     @property
+    def mean_ratio(self) -> Floats:
+        """The expected background over the resting one."""
+        return self.vector[..., RESTING] + self.active.sum(axis=-1) @ dynamics.RATIOS
+
+    @property
     def sums(self) -> Floats:
         return self.vector[_SUMS:_SLOTS]
 
@@ -96,9 +101,9 @@ def run(parameters: Parameters, state: State, data: Observations, nodes: Nodes) 
     return Run(state, State(marks), notes)
 
 
-def log_likelihood(nodes: Nodes, notes: Floats) -> float:
-    """From the first node's start to the last node, which may be the only mark."""
-    return float(np.log(notes[nodes.kind == observations.EVENT, RATE]).sum() - notes[:, INTEGRAL].sum())
+def state_at(parameters: Parameters, state: State, data: Observations, time_days: float) -> State:
+    nodes = lay_nodes(data, state, time_days, np.array([time_days]))
+    return State(run(parameters, state, data, nodes).marks.vector[0])
 
 
 @kernel
@@ -138,21 +143,6 @@ def _observe(state: Floats, active: Floats, base: float, triggered: float) -> fl
             active[g, r] *= 1 / rate
     state[RESTING] *= (base + triggered) / rate
     return float(rate)
-
-
-@kernel
-def _decay(
-    sums: Floats, tied: float, weights: Floats, elapsed_days: float, lost: Floats
-) -> tuple[float, float]:
-    """Age the running sums; returns the rate that they give now, and its integral."""
-    omori.fill_lost(elapsed_days, lost)
-    rate = integral = 0.0
-    for k in range(omori.TERMS):
-        gone = (sums[k] + tied) * lost[k]
-        sums[k] = max(sums[k] + tied - gone, 1e-200)  # subnormal numbers are slow
-        rate += weights[k] * sums[k]
-        integral += weights[k] * gone / omori.RATES_PER_DAY[k]
-    return rate, integral
 
 
 @kernel
@@ -197,7 +187,7 @@ def _recurse(
 
         joining = state[TIED] if elapsed > 0 else 0.0
         state[TIED] -= joining
-        triggered, integral = _decay(sums, joining, weights, elapsed, lost)
+        triggered, integral = omori.decay(sums, joining, weights, elapsed, lost)
         triggered += state[TIED] * tie_kernel
         others = base + triggered
         for j in range(mainshocks.SLOTS):

@@ -39,6 +39,12 @@ def integral(c_days: float | Floats, p: float | Floats, until_days: float) -> Fl
     return result
 
 
+def lifetimes_days(until_days: float) -> Floats:
+    """The integral of each exponential from 0."""
+    result: Floats = -np.expm1(-RATES_PER_DAY * until_days) / RATES_PER_DAY
+    return result
+
+
 @kernel
 def fill_lost(elapsed_days: float, lost: Floats) -> None:
     """The share 1 - e^(-s t) that each running sum loses. A series and doublings, as libm's is scalar."""
@@ -49,6 +55,21 @@ def fill_lost(elapsed_days: float, lost: Floats) -> None:
         for _ in range(9):
             q *= 2.0 - q
         lost[k] = q
+
+
+@kernel
+def decay(
+    sums: Floats, joining: float, weights: Floats, elapsed_days: float, lost: Floats
+) -> tuple[float, float]:
+    """Add to the running sums and age them; returns the rate that they give now, and its integral."""
+    fill_lost(elapsed_days, lost)
+    rate = integral = 0.0
+    for k in range(TERMS):
+        gone = (sums[k] + joining) * lost[k]
+        sums[k] = max(sums[k] + joining - gone, 1e-200)  # subnormal numbers are slow
+        rate += weights[k] * sums[k]
+        integral += weights[k] * gone / RATES_PER_DAY[k]
+    return rate, integral
 
 
 @kernel

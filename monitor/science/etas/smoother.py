@@ -1,24 +1,52 @@
 """The backward recursion: the background level in hindsight."""
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import NDArray
 
 from monitor.science._jit import Floats, kernel
 from monitor.science.etas import dynamics, filter, observations
-from monitor.science.etas.observations import Nodes
-from monitor.science.etas.parameters import Parameters
+from monitor.science.etas.background import Background, summarise
+from monitor.science.etas.observations import Nodes, Observations
+from monitor.science.etas.parameters import Belief, Model, Parameters
+
+_MOST_INTEGRATION_POINTS = 20_000
 
 
-def smooth(parameters: Parameters, nodes: Nodes, run: filter.Run) -> None:
+def smoothed_background(
+    model: Model, belief: Belief, state: filter.State, data: Observations, time_days: Floats
+) -> Background:
+    """Given the data from the state to the last time. The level's integral starts at the first time."""
+    if model.name != "adaptive":
+        raise ValueError("hindsight needs the adaptive model")
+    parameters = model.parameters(belief.mean)
+    # The integral needs marks wherever the rate is high, whatever times were asked for.
+    node_days = filter.lay_nodes(data, state, time_days[-1]).time_days
+    node_days = node_days[node_days >= time_days[0]]
+    marks_days = np.union1d(time_days, node_days[:: len(node_days) // _MOST_INTEGRATION_POINTS + 1])
+    nodes = filter.lay_nodes(data, state, time_days[-1], marks_days)
+    run = filter.run(parameters, state, data, nodes)
+    _smooth(parameters, state.time_days, nodes, run)
+
+    ratio = run.marks.mean_ratio
+    between = np.where(data.is_observed(marks_days[:-1]), (ratio[1:] + ratio[:-1]) / 2, 1.0)
+    integral_days = np.append(0.0, np.cumsum(between * np.diff(marks_days)))
+    asked = marks_days.searchsorted(time_days)
+    background = summarise(filter.State(run.marks.vector[asked]), belief)
+    return replace(background, level_integral_days=integral_days[asked])
+
+
+def _smooth(parameters: Parameters, start_days: float, nodes: Nodes, run: filter.Run) -> None:
     """Turn the probabilities in the marks of an undriven run into those given all of its data."""
     is_real = nodes.kind != observations.MARK
     since_real_days = np.zeros(len(is_real))
-    since_real_days[is_real] = np.diff(nodes.time_days[is_real], prepend=nodes.time_days[:1])
+    since_real_days[is_real] = np.diff(nodes.time_days[is_real], prepend=start_days)
     resting, active = run.marks.vector[:, filter.RESTING].copy(), run.marks.active.copy()
     _recurse(
         parameters.mu,
         parameters.jumps_per_day,
-        np.diff(nodes.time_days, prepend=nodes.time_days[:1]) * nodes.watched,
+        np.diff(nodes.time_days, prepend=start_days) * nodes.watched,
         parameters.pace * since_real_days * nodes.watched,
         nodes.kind,
         run.notes[:, filter.TRIGGERED].copy(),

@@ -51,6 +51,10 @@ class Track:
     refit_at_events: int
     refit_at_days: float
 
+    @property
+    def is_fitted(self) -> bool:
+        return self.estimate.log_likelihood != 0
+
 
 def start_track(model: Model, data: Observations) -> Track:
     state = filter.State.initial(data.before_all_days, model.name != "stationary")
@@ -59,7 +63,12 @@ def start_track(model: Model, data: Observations) -> Track:
 
 
 def advance(
-    model: Model, track: Track, observe: Observe, until_days: float, marks_days: Floats
+    model: Model,
+    track: Track,
+    observe: Observe,
+    until_days: float,
+    marks_days: Floats,
+    on_fit: Callable[[float, Track], None] | None = None,
 ) -> tuple[Track, Background]:
     """Take in the data up to `until_days`; gives the background as it was known at each mark."""
     data = observe(track.state.time_days, until_days).between(track.state.time_days, until_days)
@@ -78,13 +87,8 @@ def advance(
         if refit_days > until_days:
             return track, Background.join(parts)
         track = _refit(model, track, observe(track.anchor.state.time_days, refit_days), refit_days)
-
-
-def state_at(model: Model, track: Track, data: Observations, time_days: float) -> filter.State:
-    """The state at a time that the track has been advanced to."""
-    nodes = filter.lay_nodes(data, track.state, time_days, np.array([time_days]))
-    run = filter.run(model.parameters(track.estimate.belief.mean), track.state, data, nodes)
-    return filter.State(run.marks.vector[0])
+        if on_fit:
+            on_fit(refit_days, track)
 
 
 def _refit(model: Model, track: Track, data: Observations, now_days: float) -> Track:

@@ -1,0 +1,68 @@
+"""The one interface behind which every analysis stands."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import ClassVar
+
+from monitor.analyses.region import Region
+from monitor.config import RegionSettings
+from monitor.store.facts import digest
+from monitor.times import EARLIEST_US
+
+
+@dataclass(frozen=True)
+class SeriesSpec:
+    """A series of results. Its name is also its InfluxDB measurement; docs/results.md explains each field."""
+
+    name: str
+    fields: Mapping[str, type]  # in the order of export
+    tags: tuple[str, ...] = ()  # the fields that InfluxDB indexes
+    of_events: bool = False  # each row is an occurrence, not a reading that holds until the next
+    more_fields: Callable[[RegionSettings], Mapping[str, type]] | None = None
+
+    def fields_of(self, settings: RegionSettings) -> dict[str, type]:
+        return {**self.fields, **(self.more_fields(settings) if self.more_fields else {})}
+
+
+def rounded(value: float) -> float:
+    """Six significant digits: more than any estimate here has."""
+    return float(f"{value:.6g}")
+
+
+class Analysis(ABC):
+    name: ClassVar[str]
+    # Raise it when the method or the saved state changes: the results are then computed again.
+    version: ClassVar[int] = 1
+    writes: ClassVar[tuple[SeriesSpec, ...]] = ()
+
+    def __init__(self, region: Region) -> None:
+        self.region, self.store = region, region.store
+
+    @classmethod
+    def applies_to(cls, region: Region) -> bool:
+        return True
+
+    @abstractmethod
+    def sources(self) -> list[str]:
+        """What it reads, named by the functions of `monitor.store.changes`."""
+
+    @abstractmethod
+    def settings(self) -> object:
+        """All that its results depend on, beside its sources."""
+
+    @abstractmethod
+    def update(self, now_us: int) -> Iterator[int]:
+        """Bring the results up to date. Long work is committed in pieces; yields the time that each reaches."""
+
+    def register(self) -> None:
+        """Start again from the inputs if the settings or the method have changed."""
+        fact, signature = (
+            ("analysis", self.region.name, self.name),
+            digest(self.version, self.sources(), self.settings()),
+        )
+        with self.store.transaction():
+            if self.store.facts.get(fact) != signature:
+                self.store.checkpoints.discard_from(self.region.name, self.name, EARLIEST_US)
+                self.store.changes.subscribe(self.region.name, self.name, self.sources())
+                self.store.facts.put(fact, signature)

@@ -1,0 +1,136 @@
+"""Following a region with each ETAS model. The adaptive one also gives the background rate and the stress."""
+
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import ClassVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from monitor.analyses import stress_rows
+from monitor.analyses.base import SeriesSpec, rounded
+from monitor.analyses.hindsight import Hindsight, look_back, start_hindsight, stops_us
+from monitor.analyses.incremental import Incremental, Output, multiples
+from monitor.analyses.region import Region, Timeline
+from monitor.records import Span
+from monitor.science.etas import tracker
+from monitor.science.etas.background import Background
+from monitor.science.etas.parameters import Model, ModelName
+from monitor.science.etas.report import parameter_errors, parameter_names
+from monitor.science.etas.tracker import Track
+from monitor.store import Row
+from monitor.store.changes import records_of
+
+# Long enough for the response to earlier samples of a driver to have faded.
+_DRIVER_MEMORY_DAYS = 30.0
+
+
+def _parameter_series(model: ModelName) -> SeriesSpec:
+    estimates = {key: float for name in parameter_names(model) for key in (name, f"{name}_error")}
+    return SeriesSpec(f"etas_{model}", {**estimates, "b_value": float, "events": int})
+
+
+@dataclass(frozen=True)
+class Following:
+    track: Track
+    hindsight: Hindsight | None = None
+
+
+class Etas(Incremental[Following]):
+    model_name: ClassVar[ModelName]
+    state_type = Following
+
+    def __init__(self, region: Region) -> None:
+        super().__init__(region)
+        self.model = Model(self.model_name, region.settings.stress.reference_rate_per_day)
+
+    def settings(self) -> object:
+        return self.model, self.region.settings.m_min, self.region.since_us
+
+    def observer(self, timeline: Timeline) -> tracker.Observe:
+        return partial(timeline.observe, driven=self.model_name == "driven")
+
+    def begin(self, timeline: Timeline) -> Following:
+        return Following(tracker.start_track(self.model, self.observer(timeline)(-_DRIVER_MEMORY_DAYS, 0.0)))
+
+    def advance(
+        self, state: Following, timeline: Timeline, after_us: int, until_us: int, output: Output
+    ) -> Following:
+        return Following(
+            self._follow(state.track, timeline, until_us, np.empty(0, dtype=np.int64), output)[0]
+        )
+
+    def _follow(
+        self, track: Track, timeline: Timeline, until_us: int, marks_us: NDArray[np.int64], output: Output
+    ) -> tuple[Track, Background]:
+        rows = output.rows.setdefault(f"etas_{self.model_name}", [])
+        until_days, marks_days = float(timeline.days(until_us)), timeline.days(marks_us)
+
+        def note_fit(time_days: float, fitted: Track) -> None:
+            estimate = fitted.estimate
+            values, errors = (
+                self.model.parameters(estimate.belief.mean),
+                parameter_errors(self.model, estimate.belief),
+            )
+            fields: dict[str, object] = {}
+            for name, error in errors.items():
+                fields |= {name: rounded(getattr(values, name)), f"{name}_error": rounded(error)}
+            fields |= {"b_value": rounded(estimate.magnitudes.b_value), "events": estimate.events}
+            rows.append(Row(timeline.time_us(time_days), fields))
+
+        return tracker.advance(self.model, track, self.observer(timeline), until_days, marks_days, note_fit)
+
+
+class StationaryEtas(Etas):
+    name = "etas_stationary"
+    model_name = "stationary"
+    writes = (_parameter_series("stationary"),)
+
+    @classmethod
+    def applies_to(cls, region: Region) -> bool:
+        return region.settings.forecast.model == "stationary"
+
+
+class DrivenEtas(Etas):
+    name = "etas_driven"
+    model_name = "driven"
+    writes = (_parameter_series("driven"),)
+
+    @classmethod
+    def applies_to(cls, region: Region) -> bool:
+        return region.settings.driver is not None
+
+    def sources(self) -> list[str]:
+        return [*super().sources(), records_of(self.region.settings.feeds[1])]
+
+
+class AdaptiveEtas(Etas):
+    name = "etas_adaptive"
+    model_name = "adaptive"
+    writes = (_parameter_series("adaptive"), *stress_rows.SERIES)
+
+    def settings(self) -> object:
+        return super().settings(), self.region.settings.step_us, self.region.settings.stress
+
+    def begin(self, timeline: Timeline) -> Following:
+        state = super().begin(timeline)
+        return replace(state, hindsight=start_hindsight(state.track, timeline))
+
+    def advance(
+        self, state: Following, timeline: Timeline, after_us: int, until_us: int, output: Output
+    ) -> Following:
+        region, track, hindsight = self.region, state.track, state.hindsight
+        assert hindsight is not None
+        # A row at each event as well as each step, so that an alert need not wait for the hour.
+        events = self.store.results.values(region.name, "events", Span(after_us + 1, until_us + 1), [])
+        event_us = np.array([time_us for (time_us,) in events], dtype=np.int64)
+        marks_us = np.union1d(multiples(region.settings.step_us, after_us, until_us), event_us)
+
+        stops = stops_us(after_us, until_us)
+        for stop_us in sorted({*stops, until_us}):
+            marks, marks_us = np.split(marks_us, [marks_us.searchsorted(stop_us, "right")])
+            track, background = self._follow(track, timeline, stop_us, marks, output)
+            stress_rows.add_live(output, timeline, marks, background)
+            if stop_us in stops:
+                hindsight = look_back(hindsight, self.model, track, timeline, stop_us, output)
+        return Following(track, hindsight)

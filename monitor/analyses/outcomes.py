@@ -1,0 +1,43 @@
+"""Noting beside each forecast what then happened, once its window has closed and was covered throughout."""
+
+from monitor.analyses.incremental import Incremental, NoState, Output
+from monitor.analyses.region import Timeline
+from monitor.records import Span
+from monitor.store.facts import digest
+from monitor.times import parse_duration
+
+
+class Outcomes(Incremental[NoState]):
+    """The count follows later revisions of the catalog; what was forecast stays as issued."""
+
+    name = "outcomes"
+    state_type = NoState
+
+    def settings(self) -> object:
+        return self.region.definition, self.region.settings.forecast.horizons
+
+    def begin(self, timeline: Timeline) -> NoState:
+        return NoState()
+
+    def advance(
+        self, state: NoState, timeline: Timeline, after_us: int, until_us: int, output: Output
+    ) -> NoState:
+        results, region = self.store.results, self.region.name
+        definition = digest(self.region.definition)
+        for horizon in self.region.settings.forecast.horizons:
+            horizon_us = parse_duration(horizon)
+            changed = []
+            for row in results.rows(
+                region, "forecast", Span(after_us + 1 - horizon_us, until_us + 1 - horizon_us)
+            ):
+                # A forecast for another area or magnitude cannot be judged on these events.
+                if row.key != horizon or row.fields["_definition"] != definition:
+                    continue
+                window = Span(row.time_us + 1, row.time_us + 1 + horizon_us)
+                fields = {name: value for name, value in row.fields.items() if name != "observed"}
+                if timeline.is_covered(window):
+                    fields["observed"] = results.count(region, "events", window)
+                changed.append(row._replace(fields=fields))
+            with self.store.transaction():
+                results.put(region, "forecast", changed)
+        return state

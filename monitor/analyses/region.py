@@ -1,0 +1,100 @@
+"""A region as its analyses see it: its settings, and its inputs in the store."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from monitor.config import RegionSettings
+from monitor.records import Catalog, Span, intersect, subtract
+from monitor.science.etas.observations import Observations
+from monitor.store import Store
+from monitor.store.changes import coverage_of, series_of
+from monitor.times import DAY_US, LATEST_US
+
+
+@dataclass(frozen=True)
+class Region:
+    name: str
+    settings: RegionSettings
+    store: Store
+    since_us: int
+    is_stale: Callable[[str, int], bool]  # of a feed, at a time
+
+    @property
+    def definition(self) -> object:
+        """All that decides which events count."""
+        settings = self.settings
+        return settings.catalog, settings.shape, settings.depth_km, settings.m_min
+
+    @property
+    def rate_sources(self) -> list[str]:
+        """What an analysis of the earthquake rate reads."""
+        return [series_of(self.name, "events"), coverage_of(self.settings.catalog)]
+
+    def contains(self, events: Catalog) -> NDArray[np.bool_]:
+        """An event whose position or depth is unknown lies outside any limit on it."""
+        inside = np.ones(len(events), dtype=bool)
+        if shape := self.settings.shape:
+            inside &= shape.contains(events.latitude, events.longitude)
+        if depth_km := self.settings.depth_km:
+            inside &= (events.depth_km >= depth_km[0]) & (events.depth_km <= depth_km[1])
+        return inside
+
+    def coverage(self) -> list[Span]:
+        return intersect(self.store.inputs.coverage(self.settings.catalog), Span(self.since_us, LATEST_US))
+
+    def timeline(self) -> "Timeline | None":
+        """None until the catalog has covered some of the region's time."""
+        covered = self.coverage()
+        if not covered:
+            return None
+        known = Span(covered[0].start_us, covered[-1].end_us)
+        return Timeline(self, known.start_us, known.end_us - 1, subtract([known], covered))
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """The time that the catalog knows about, both ends included. The science counts days from its start."""
+
+    region: Region
+    start_us: int
+    until_us: int
+    gaps: list[Span]
+
+    def days(self, time_us: int | NDArray[np.int64]) -> NDArray[np.float64]:
+        return (np.asarray(time_us) - self.start_us) / DAY_US
+
+    def time_us(self, days: float) -> int:
+        return self.start_us + round(days * DAY_US)
+
+    def is_covered(self, span: Span) -> bool:
+        return (
+            self.start_us <= span.start_us
+            and span.end_us <= self.until_us + 1
+            and not intersect(self.gaps, span)
+        )
+
+    def input_age_s(self, time_us: int) -> float:
+        """How long before this time the catalog was last known."""
+        gap = next((gap for gap in self.gaps if gap.start_us <= time_us < gap.end_us), None)
+        return (time_us - gap.start_us) / 1e6 if gap else max(time_us - self.until_us, 0) / 1e6
+
+    def observe(self, after_days: float, until_days: float, driven: bool = False) -> Observations:
+        """At least the counted events, and the driver's samples if asked, with after < time <= until."""
+        region = self.region
+        span = Span(self.time_us(after_days) - 2, self.time_us(until_days) + 2)
+        events = region.store.results.values(region.name, "events", span, ["magnitude"])
+        driver = {}
+        if driven and region.settings.driver:
+            samples = region.store.inputs.samples(region.settings.driver.feed, span)
+            driver = {"driver_days": self.days(samples.time_us), "driver_value": samples.value}
+        return Observations(
+            self.days(np.array([time_us for time_us, _ in events], dtype=np.int64)),
+            np.array([magnitude for _, magnitude in events]),
+            region.settings.m_min,
+            0.0,
+            self.days(np.array(self.gaps, dtype=np.int64).reshape(-1, 2)),
+            **driver,
+        )

@@ -1,0 +1,219 @@
+"""The commands that work from a configuration: `run`, `replay`, `export`, `check` and `publish`."""
+
+import signal
+import sys
+import threading
+from contextlib import closing
+from difflib import get_close_matches
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from monitor.cli import options
+from monitor.cli.printing import note, progress
+from monitor.errors import InputError
+from monitor.times import EARLIEST_US, LATEST_US, format_second
+
+if TYPE_CHECKING:
+    from monitor.config import Config
+    from monitor.outputs.channels import Channel
+    from monitor.store import Store
+
+USUAL_CONFIG = Path("config.yaml")
+
+
+def configuration(path: Path, data_dir: Path | None, verbose: bool = False) -> "Config":
+    from monitor.config import load_config, redact
+    from monitor.service.logs import configure_logging
+
+    config = load_config(path)
+    configure_logging(verbose, partial(redact, config=config))
+    return config.model_copy(update={"data_dir": data_dir}) if data_dir else config
+
+
+def _checked_channels(path: Path, config: "Config") -> list["Channel"]:
+    """The checks that need more than the configuration's own rules."""
+    from monitor.alerts import rules_of
+    from monitor.outputs.channels import open_channels
+
+    try:
+        for region in config.regions:
+            rules_of(config, region)
+        return open_channels(config.alerts.notify)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def stop_on_signals() -> threading.Event:
+    """Set by SIGTERM or Ctrl-C. A second one ends the process at once, which loses nothing committed."""
+    stop = threading.Event()
+
+    def handle(number: int, frame: object) -> None:
+        signal.signal(number, signal.SIG_DFL)
+        stop.set()
+
+    for number in (signal.SIGTERM, signal.SIGINT):
+        signal.signal(number, handle)
+    return stop
+
+
+def run(
+    config_path: options.ConfigFile = USUAL_CONFIG,
+    once: Annotated[
+        bool, typer.Option("--once", help="Poll, update and deliver once; exit 1 if any part failed.")
+    ] = False,
+    data_dir: options.DataDir = None,
+    verbose: Annotated[bool, typer.Option("--verbose", "-v", help="Log more.")] = False,
+) -> None:
+    """Run the daemon until SIGTERM or Ctrl-C."""
+    stop = stop_on_signals()
+    config = configuration(config_path, data_dir, verbose)
+    channels = _checked_channels(config_path, config)
+    from monitor.service.clock import Clock
+    from monitor.service.daemon import open_daemon
+    from monitor.service.logs import CatchUpLog
+
+    with open_daemon(config, channels, Clock(), stop, CatchUpLog()) as daemon:
+        if not once:
+            daemon.run()
+        elif not daemon.run_once():
+            raise typer.Exit(1)
+
+
+def replay(
+    from_us: options.From,
+    to_us: options.To,
+    config_path: options.ConfigFile = USUAL_CONFIG,
+    data_dir: options.DataDir = None,
+    plot: options.Plot = None,
+) -> None:
+    """Run the daemon's cycle over the past, notifying nobody."""
+    options.in_order(from_=from_us, to=to_us)
+    config = configuration(config_path, data_dir)
+    _checked_channels(
+        config_path, config.model_copy(update={"alerts": config.alerts.model_copy(update={"notify": ()})})
+    )
+    from monitor.records import Span
+    from monitor.service.replay import replay as run_replay
+    from monitor.store import Store
+
+    with progress("replaying") as show:
+        run_replay(
+            config,
+            from_us,
+            to_us,
+            lambda now_us: show(format_second(now_us), (now_us - from_us) / (to_us - from_us)),
+        )
+    with Store.existing(config.data_dir) as store:
+        print(f"Replayed {format_second(from_us)} to {format_second(to_us)} into {store.path}")
+        for region, settings in config.regions.items():
+            _print_summary(store, region)
+            if plot:
+                from monitor.outputs.region_plot import plot_region
+
+                path = (
+                    plot
+                    if len(config.regions) == 1
+                    else plot.with_stem(f"{plot.stem}-{region.replace('/', '-')}")
+                )
+                plot_region(path, store, region, settings, Span(from_us, to_us + 1))
+        if store.facts.of_kind("failing"):
+            raise typer.Exit(1)
+
+
+def _print_summary(store: "Store", region: str) -> None:
+    from monitor.records import ALL_TIME
+
+    results = store.results
+    print(
+        f"{region}: {results.count(region, 'events'):,} events, {results.count(region, 'forecast'):,} forecasts"
+    )
+    if stress := results.values(region, "stress", ALL_TIME, ["stress_mpa", "lower_mpa", "upper_mpa"]):
+        time_us, peak, lower, upper = max(stress, key=lambda row: row[1])
+        print(
+            f"  highest stress {peak:.1f} MPa (95% band {lower:.1f} to {upper:.1f}) at {format_second(time_us)}"
+        )
+    alerts = list(results.rows(region, "alerts"))
+    for row in alerts:
+        print(f"  {format_second(row.time_us)}  {row.fields['rule']} {row.fields['state']}")
+    if not alerts:
+        print("  no alerts")
+
+
+def _one_of(name: str, known: list[str], what: str) -> None:
+    if name not in known:
+        nearest = "".join(f" did you mean {near!r}?" for near in get_close_matches(name, known, n=1))
+        raise InputError(f"there is no {what} {name!r};{nearest} Choose from {', '.join(known)}")
+
+
+def export(
+    region: Annotated[str, typer.Argument(metavar="REGION")],
+    series: Annotated[
+        str, typer.Argument(metavar="SERIES", help="Such as events, stress, background, forecast or alerts.")
+    ],
+    config_path: options.ConfigFile = USUAL_CONFIG,
+    from_us: Annotated[int | None, options.time_option("--from", "The first time to print.")] = None,
+    to_us: Annotated[int | None, options.time_option("--to", "The last time to print.")] = None,
+    data_dir: options.DataDir = None,
+    plot: options.Plot = None,
+) -> None:
+    """Print one series of a region as CSV. --plot draws the whole region."""
+    first_us, last_us = EARLIEST_US if from_us is None else from_us, LATEST_US if to_us is None else to_us
+    options.in_order(from_=first_us, to=last_us)
+    config = configuration(config_path, data_dir)
+    from monitor.outputs import tables
+    from monitor.outputs.series import ALL_SERIES, FEEDS
+    from monitor.records import Span
+    from monitor.store import Store
+
+    _one_of(region, list(config.regions), "region")
+    _one_of(series, [*(name for name in ALL_SERIES if name != FEEDS.name), tables.ALL_EVENTS], "series")
+    with Store.existing(config.data_dir) as store:
+        tables.export(sys.stdout, store, region, config.regions[region], series, Span(first_us, last_us + 1))
+        if plot:
+            from monitor.outputs.region_plot import plot_region
+
+            plot_region(plot, store, region, config.regions[region], Span(first_us, last_us + 1))
+
+
+def check(config_path: options.ConfigFile = USUAL_CONFIG) -> None:
+    """Check the configuration. Nothing is fetched or sent."""
+    config = configuration(config_path, None)
+    channels = _checked_channels(config_path, config)
+    for name, feed in config.feeds.items():
+        path = getattr(feed, "path", None)
+        if not any(name in region.feeds for region in config.regions.values()):
+            note(f"no region uses the feed {name}, so it is not polled")
+        elif path and not path.is_file():
+            note(f"the feed {name} reads {path}, which does not exist yet")
+    print(f"{config_path} is valid")
+    print(f"regions: {', '.join(config.regions)}")
+    print(f"feeds: {', '.join(config.feeds)}")
+    print(f"InfluxDB: {'configured' if config.influxdb else 'none'}")
+    print(f"notifications: {', '.join(channel.label for channel in channels) or 'none'}")
+
+
+def publish(config_path: options.ConfigFile = USUAL_CONFIG, data_dir: options.DataDir = None) -> None:
+    """Rebuild InfluxDB from the store."""
+    config = configuration(config_path, data_dir)
+    if not config.influxdb:
+        raise InputError(
+            f'{config_path} has no influxdb key; add one such as influxdb: {{url: "http://127.0.0.1:8086", database: quake}}'
+        )
+    from monitor.outputs import publishing
+    from monitor.outputs.influx_client import InfluxClient
+    from monitor.store import Store
+
+    points = 0
+    with (
+        Store.existing(config.data_dir) as store,
+        closing(InfluxClient(config.influxdb)) as client,
+        progress("publishing") as show,
+    ):
+        publishing.mark_everything(store)
+        for count in publishing.publish(store, client):
+            points += count
+            show(f"{points:,} points")
+        print(f"Published {points:,} points, tagged mode={store.mode}")

@@ -1,0 +1,91 @@
+"""`status`: the health of every part, for people or as JSON."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from monitor.cli import options
+from monitor.cli.printing import print_json
+from monitor.cli.service import USUAL_CONFIG, configuration
+from monitor.times import SECOND_US, format_duration
+
+_DAEMON = {
+    "running": "the daemon is running",
+    "stopped": "the daemon is not running",
+    "silent": "THE DAEMON HAS STOPPED ANSWERING",
+    "replay": "a replay, as of its end",
+}
+
+
+def status(
+    config_path: options.ConfigFile = USUAL_CONFIG,
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
+    strict: Annotated[
+        bool, typer.Option("--strict", help="Exit 1 unless the daemon is running and healthy.")
+    ] = False,
+    data_dir: options.DataDir = None,
+) -> None:
+    """Show how fresh the inputs are, what is failing, and each region's latest results."""
+    config = configuration(config_path, data_dir)
+    from monitor.service.clock import Clock
+    from monitor.service.status import read_status
+    from monitor.store import Store
+
+    has_results = any(Store.path_of(config.data_dir, mode).exists() for mode in ("live", "replay"))
+    with Store.existing(config.data_dir) if has_results else Store(Path(":memory:"), "live") as store:
+        report = read_status(config, store, Clock().now_us())
+    if as_json:
+        print_json(report)
+    else:
+        print("\n".join(_lines(report)))
+    if strict and not (report["healthy"] and report["daemon"] == "running"):
+        raise typer.Exit(1)
+
+
+def _ago(age_s: int) -> str:
+    return f"{format_duration(age_s * SECOND_US)} ago"
+
+
+def _lines(report: dict[str, Any]) -> Iterator[str]:
+    yield f"{'Healthy' if report['healthy'] else 'NOT HEALTHY'} at {report['time']}; {_DAEMON[report['daemon']]}."
+    for failure in report["failures"]:
+        yield f"FAILING since {failure['since']}: {failure['part']}: {failure['error']}"
+    if any((outbox := report["outbox"]).values()):
+        yield f"Waiting to be sent: {outbox['messages']} messages, and changes to {outbox['series']} series."
+    for name, feed in report["feeds"].items():
+        reach = (
+            "no data yet"
+            if feed["age_s"] is None
+            else f"data up to {feed['covered_until']} ({_ago(feed['age_s'])})"
+        )
+        yield f"\nFeed {name}: {'STALE, ' * feed['stale']}{reach}"
+        if feed["gaps"]:
+            yield f"  gaps: {feed['gaps']}, the latest {' to '.join(feed['latest_gaps'][-1])}"
+        yield from (f"  note: {note}" for note in feed["notes"])
+    for name, region in report["regions"].items():
+        yield f"\nRegion {name}: {'STALE, ' * region['stale']}{region['events']:,} events"
+        yield from (f"  {line}" for line in _region_lines(region))
+    yield f"\n{report['disclaimer']}"
+
+
+def _region_lines(region: dict[str, Any]) -> Iterator[str]:
+    from monitor.alerts import wording
+
+    yield from (f"ALERT {alert['rule']}, firing since {alert['since']}" for alert in region["firing"])
+    if rate := region["background"]:
+        yield f"{wording.rate_sentence(rate)}; chance of a swarm {wording.percent(rate['swarm_probability'])}"
+    if stress := region["stress"]:
+        yield f"{wording.stress_sentence(stress)}, as of {_ago(stress['age_s'])}"
+    if forecasts := region["forecasts"]:
+        yield f"Forecast ({forecasts[0]['model']}, issued {_ago(forecasts[0]['age_s'])}):"
+        yield from (f"  {wording.forecast_sentence(forecast)}" for forecast in forecasts)
+    if health := region["catalog_health"]:
+        yield (
+            f"Complete from M{health['completeness']:.1f} ± {health['completeness_error']:.1f}; "
+            f"b-value {health['b_value']:.2f} ± {health['b_value_error']:.2f}"
+        )
+    yield from (f"note: {note}" for note in region["notes"])
+    if region["assumed"]:
+        yield "Assumed: " + ", ".join(f"{key} {value}" for key, value in region["assumed"].items())

@@ -1,0 +1,126 @@
+"""Running the demo, and telling what the daemon finds."""
+
+import os
+import tempfile
+import textwrap
+import threading
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+
+from monitor import science
+from monitor.alerts import DISCLAIMER, wording
+from monitor.config import Config
+from monitor.demo import swarm
+from monitor.demo.server import serve
+from monitor.errors import MonitorError
+from monitor.outputs.channels import open_channels
+from monitor.records import Span
+from monitor.service.clock import Clock
+from monitor.service.daemon import open_daemon
+from monitor.store import Store
+from monitor.times import DAY_US, HOUR_US, format_second, parse_time
+
+_REGION = "simulated"
+_ONSET_US = parse_time("2030-01-10")
+_SHOWN = Span(_ONSET_US - 2 * DAY_US, _ONSET_US + 10 * DAY_US)
+_SPEED = 16 * 3600
+_LINE_EVERY_US = 12 * HOUR_US
+
+
+def warm_up() -> None:
+    """Compile the kernels now, or the simulated days would fly by meanwhile."""
+    days = np.array([0.5, 1.0])
+    data = science.Observations(days, np.array([2.0, 4.0]), 2.0, 0.0)
+    science.infer_background(data, days, hindsight=True)
+    science.fit_etas(data, 2.0).forecast([1.0], runs=100)
+
+
+def _config(folder: Path, address: str) -> Config:
+    timing = {"every": "2h", "stale_after": "10d"}
+    region = {
+        "catalog": "quakes",
+        "since": format_second(_ONSET_US - swarm.HISTORY_DAYS * DAY_US),
+        "m_min": swarm.M_MIN,
+        "driver": {"feed": "strain"},
+        "forecast": {"horizons": ["6h", "1d"], "every": "3h"},
+    }
+    return Config.model_validate(
+        {
+            "data_dir": folder,
+            "feeds": {
+                "quakes": {"kind": "fdsn", "url": f"http://{address}", "format": "text", **timing},
+                "strain": {"kind": "series", "url": f"http://{address}/strain.csv", **timing},
+            },
+            "regions": {_REGION: region},
+            "alerts": {"notify": [f"json://{address}/hook"]},
+        }
+    )
+
+
+def play(say: Callable[[str], None], stop: threading.Event, stay: bool, plot: Path | None) -> None:
+    # A proxy could not reach this machine's loopback.
+    os.environ["no_proxy"] = os.environ["NO_PROXY"] = "127.0.0.1"
+    say("SIMULATED DATA. Magma intrudes on day 0. The daemon polls a loopback catalog and strainmeter,")
+    say(f"at {_SPEED // 3600} hours a second, and sends its alerts to a loopback webhook.\n")
+
+    def on_message(title: str, body: str) -> None:
+        lines = [
+            part for line in body.splitlines() for part in textwrap.wrap(line, 104, subsequent_indent="  ")
+        ]
+        say("\n".join(["", f"  ALERT {title}", *(f"  | {line}" for line in lines), ""]))
+
+    simulated, clock = swarm.simulate(_ONSET_US), Clock(_SHOWN.start_us - DAY_US, _SPEED)
+    with (
+        tempfile.TemporaryDirectory(prefix="quake-demo-") as folder,
+        serve(simulated, clock, on_message) as address,
+    ):
+        config = _config(Path(folder), address)
+        with open_daemon(config, open_channels(config.alerts.notify), clock, stop) as daemon:
+            store, service = daemon.cycle.store, threading.Thread(target=daemon.run)
+            service.start()
+            try:
+                _narrate(say, store, clock, stop, stay)
+            finally:
+                stop.set()
+                service.join()
+            if failing := store.facts.of_kind("failing"):
+                raise MonitorError(
+                    "; ".join(f"{' '.join(part)}: {failure['error']}" for part, failure in failing.items())
+                )
+            if plot:
+                from monitor.outputs.region_plot import plot_region
+
+                title = "Simulated strain-driven swarm, as the daemon saw it"
+                plot_region(plot, store, _REGION, config.regions[_REGION], _SHOWN, title)
+                say(f"\nThe plot is in {plot}.")
+    say(f"\n{DISCLAIMER}")
+
+
+def _narrate(
+    say: Callable[[str], None], store: Store, clock: Clock, stop: threading.Event, stay: bool
+) -> None:
+    say(" day  events in 24 h  chance of swarm  forecast for 24 h  stress, MPa (95% band)")
+    time_us = _SHOWN.start_us
+    while (stay or time_us <= _SHOWN.end_us) and not stop.wait(0.05):
+        forecasts = store.results.latest(_REGION, "forecast")
+        if forecasts and forecasts[0].time_us > time_us:
+            say(_line(store, time_us))
+            time_us += _LINE_EVERY_US
+        elif store.facts.of_kind("failing") and clock.now_us() > time_us + 10 * DAY_US:
+            return
+
+
+def _line(store: Store, time_us: int) -> str:
+    day, results = Span(time_us - DAY_US + 1, time_us + 1), store.results
+    [(_, stress, lower, upper)] = results.values(
+        _REGION, "stress", day, ["stress_mpa", "lower_mpa", "upper_mpa"], last=1
+    )
+    [(_, chance)] = results.values(_REGION, "background", day, ["swarm_probability"], last=1)
+    issued = [row.fields for row in results.rows(_REGION, "forecast", day) if row.key == "1d"]
+    forecast = "".join(f"{wording.number(f['mean'])} ({f['lower']} to {f['upper']})" for f in issued[-1:])
+    return (
+        f"{(time_us - _ONSET_US) / DAY_US:4.1f}  {results.count(_REGION, 'events', day):14d}  {wording.percent(chance):>15}  "
+        f"{forecast:>17}  {stress:4.1f} ({lower:4.1f} to {upper:4.1f}) {'#' * round(2 * max(stress, 0))}"
+    )

@@ -1,0 +1,97 @@
+"""What all plots share: their look, their time axis, and saving them."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib import dates, rc_context
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from numpy.typing import ArrayLike, NDArray
+
+from monitor.alerts import DISCLAIMER
+from monitor.errors import InputError
+
+BLUE, ORANGE, GREEN, RED, GREY = "#0b6bb0", "#e08214", "#1b7f5c", "#c62828", "#555555"
+
+_STYLE: dict[Any, Any] = {
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "grid.alpha": 0.25,
+    "font.size": 9,
+    "legend.fontsize": 8,
+    "legend.framealpha": 0.8,
+    "legend.edgecolor": "none",
+    "text.parse_math": False,  # users' names stay text
+    "axes.formatter.use_mathtext": False,
+}
+
+
+def moments(time_us: ArrayLike) -> NDArray[np.datetime64]:
+    return np.asarray(time_us, dtype=np.int64).astype("datetime64[us]")
+
+
+@contextmanager
+def panels(path: Path, title: str, count: int, by_time: bool = True) -> Iterator[list[Axes]]:
+    """Panels one above another, saved when the block ends."""
+    with rc_context(_STYLE):
+        figure = Figure(figsize=(10, 1.2 + 1.9 * max(count, 2)), layout="constrained")
+        axes: list[Axes] = list(figure.subplots(count, sharex=by_time, squeeze=False)[:, 0])
+        figure.suptitle(title, x=0.01, ha="left", fontsize=12, fontweight="bold")
+        figure.supxlabel(DISCLAIMER, x=0.99, ha="right", fontsize=8, color=GREY)
+        yield axes
+        for panel in axes:
+            if panel.get_legend_handles_labels()[0]:
+                panel.legend(loc="upper left")
+        if by_time:
+            label_time(axes[-1])
+        try:
+            figure.savefig(path, dpi=110)
+        except OSError as error:
+            raise InputError(f"--plot: cannot write {path} ({error.strerror})") from None
+
+
+def label_time(panel: Axes) -> None:
+    locator = dates.AutoDateLocator()  # type: ignore[no-untyped-call]
+    panel.xaxis.set_major_locator(locator)
+    panel.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator))  # type: ignore[no-untyped-call]
+    panel.set_xlabel("time (UTC)")
+
+
+def log_scale(panel: Axes, linear_below: float | None = None) -> None:
+    if linear_below:
+        panel.set_yscale("symlog", linthresh=linear_below, linscale=0.4)
+    else:
+        panel.set_yscale("log")
+    panel.yaxis.set_major_formatter("{x:g}")
+    panel.yaxis.set_minor_formatter("")
+
+
+def draw_events(panel: Axes, time_us: ArrayLike, magnitude: ArrayLike) -> None:
+    panel.plot(
+        moments(time_us),
+        magnitude,
+        "o",
+        color=GREY,
+        markersize=2.5,
+        alpha=0.6,
+        markeredgewidth=0,
+        rasterized=True,
+    )
+    panel.set_ylabel("magnitude")
+
+
+def draw_band(
+    panel: Axes,
+    time_us: ArrayLike,
+    middle: ArrayLike,
+    lower: ArrayLike,
+    upper: ArrayLike,
+    label: str,
+    color: str = BLUE,
+) -> None:
+    panel.fill_between(moments(time_us), lower, upper, color=color, alpha=0.22, linewidth=0)
+    panel.plot(moments(time_us), middle, color=color, linewidth=1.2, label=label)

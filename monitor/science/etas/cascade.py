@@ -1,0 +1,175 @@
+"""Simulating whole cascades of earthquakes, one run after another."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from monitor.science._jit import Floats, kernel
+from monitor.science.etas import dynamics, omori
+
+# Columns of one draw of the parameters. The driver's two are in units of the resting rate.
+MU, K, C, ALPHA, P, JUMPS, PACE, DRIVEN_NOW, DRIVEN_SETTLED, DECAY, ACTIVE_SCALE, B_BETA = range(12)
+
+# The level may climb this many cells (twentyfold) above where it stands or jumps to. The dynamics are
+# meant for the next event; run on unchecked for days, their rare steady climbs would swamp the mean.
+_CLIMB_CELLS = 13
+_DRIVER_STOPS_PER_DAY = 1 / 3
+
+
+@kernel
+def _pick(cumulative: Floats, uniform: float) -> int:
+    low, high, target = 0, len(cumulative) - 1, uniform * cumulative[-1]
+    while low < high:
+        middle = (low + high) // 2
+        if cumulative[middle] > target:
+            high = middle
+        else:
+            low = middle + 1
+    return low
+
+
+@kernel
+def _driven(draw: Floats, time: float, stops: float) -> float:
+    """The background's multiple of its resting rate, for a driver that holds its level until it stops."""
+    if draw[DRIVEN_NOW] == 0 and draw[DRIVEN_SETTLED] == 0:
+        return 1.0
+    kept = math.exp(-draw[DECAY] * min(time, stops))
+    response = draw[DRIVEN_NOW] * kept + draw[DRIVEN_SETTLED] * (1 - kept)
+    return float(1 + max(response, 0.0) * math.exp(-draw[DECAY] * max(time - stops, 0.0)))
+
+
+@kernel
+def _background(
+    rng: np.random.Generator, draw: Floats, state: int, jump_shares: Floats, end: float, times: Floats
+) -> int:
+    """Fill in the background events of one path of the hidden level; `state` is -1 at rest."""
+    resting, cell, regime = state < 0, state // dynamics.REGIMES, state % dynamics.REGIMES
+    ceiling = min(cell + _CLIMB_CELLS, dynamics.CELLS - 1)
+    stops = -math.log1p(-rng.random()) / _DRIVER_STOPS_PER_DAY
+    now, count = 0.0, 0
+    moves = np.empty(dynamics.REGIMES + 3)  # running sums of the rates of: each regime, up, down, rest
+    while now < end:
+        rate, leaving = draw[MU], draw[JUMPS]
+        if not resting:
+            rate *= dynamics.RATIOS[cell] * draw[ACTIVE_SCALE]
+            total = 0.0
+            for r in range(dynamics.REGIMES):
+                total += dynamics.CHANGE_RATE[regime, r]
+                moves[r] = total
+            moves[-3] = total + dynamics.UP_SPEED[regime] / dynamics.CELL
+            moves[-2] = moves[-3] + dynamics.DOWN_SPEED[regime] / dynamics.CELL
+            settling = dynamics.SETTLE_RATE * dynamics.SETTLING[cell, regime]
+            moves[-1] = moves[-2] + dynamics.RETURN_RATE[regime] + settling
+            leaving = moves[-1] * draw[PACE]
+        until = min(now - math.log1p(-rng.random()) / leaving, end) if leaving > 0 else end
+
+        # Thinning: the driven rate has one turning point at most, where the driver stops.
+        turn = min(max(stops, now), until)
+        peak = max(_driven(draw, now, stops), _driven(draw, turn, stops), _driven(draw, until, stops))
+        while True:
+            now -= math.log1p(-rng.random()) / (rate * peak)
+            if now >= until:
+                break
+            if peak == 1 or rng.random() * peak < _driven(draw, now, stops):
+                if count == len(times):
+                    return count
+                times[count] = now
+                count += 1
+        now = until
+
+        if resting:
+            resting, state = False, _pick(jump_shares, rng.random())
+            cell, regime = state // dynamics.REGIMES, state % dynamics.REGIMES
+            ceiling = min(cell + _CLIMB_CELLS, dynamics.CELLS - 1)
+            continue
+        move = _pick(moves, rng.random())
+        if move < dynamics.REGIMES:
+            regime = move
+        elif move < dynamics.REGIMES + 2:
+            cell = min(cell + 1, ceiling) if move == dynamics.REGIMES else max(cell - 1, 0)
+        else:
+            resting = True
+    return count
+
+
+@kernel
+def _poisson(rng: np.random.Generator, mean: float) -> int:
+    """By inversion, in slices small enough for that; the events must be made one by one anyway."""
+    count = 0
+    while mean > 0:
+        part, uniform = min(mean, 30.0), rng.random()
+        mean -= part
+        if uniform < 1 - part:  # below e^-part: most events have no aftershock, and need no exponential
+            continue
+        chance, n = math.exp(-part), 0
+        while uniform > chance and n < 200:
+            uniform -= chance
+            n += 1
+            chance *= part / n
+        count += n
+    return count
+
+
+@kernel
+def simulate(
+    rng: np.random.Generator,
+    draws: Floats,
+    aftershocks_due: Floats,
+    states: Floats,
+    jump_shares: Floats,
+    magnitudes: tuple[float, float, float],
+    window: tuple[float, float],
+    most_events: int,
+    thresholds: Floats,
+    counts: NDArray[np.int64],
+    bounded: NDArray[np.bool_],
+    hits: Floats,
+    tries: Floats,
+) -> None:
+    """Count each run's events in the window, in days from now.
+
+    `aftershocks_due` holds, for each draw, the running sum over the exponentials of the aftershocks expected
+    from past events; `states` and `jump_shares` are running sums of probabilities, `states` with rest first.
+    `magnitudes` are the lowest, the step and the span, above m_min. For each threshold, `hits` counts the
+    runs that reach it and `tries` the events made until they did.
+    """
+    lowest, step, span = magnitudes
+    opens, end = window
+    times, reached = np.empty(most_events), np.empty(len(thresholds), dtype=np.int64)
+    for run in range(len(counts)):
+        draw, due = draws[run % len(draws)], aftershocks_due[run % len(draws)]
+        made = _background(rng, draw, _pick(states, rng.random()) - 1, jump_shares, end, times)
+        for _ in range(min(_poisson(rng, min(due[-1], 2.0 * most_events)), most_events - made)):
+            rate = omori.RATES_PER_DAY[_pick(due, rng.random())]
+            times[made] = -math.log1p(rng.random() * math.expm1(-rate * end)) / rate
+            made += 1
+
+        c, power = draw[C], 1 - draw[P] if abs(1 - draw[P]) > 1e-6 else 1e-6
+        growth = math.expm1(power * math.log1p(end / c))
+        productivity = draw[K] * c**power * growth / power
+        below_top = -math.expm1(-draw[B_BETA] * span)
+        done = counted = 0
+        for j in range(len(reached)):
+            reached[j] = 0
+        while done < made:
+            time = times[done]
+            done += 1
+            excess = -math.log(1 - rng.random() * below_top) / draw[B_BETA]
+            excess = lowest + (step * math.floor(excess / step) if step > 0 else excess)
+            if time >= opens:
+                counted += 1
+                for j in range(len(thresholds)):
+                    if excess >= thresholds[j] - 1e-6 and reached[j] == 0:
+                        reached[j] = counted
+            # Aftershocks are drawn for a whole window, and those that fall after its end are dropped.
+            expected = min(productivity * math.exp(draw[ALPHA] * excess), 2.0 * most_events)
+            for _ in range(_poisson(rng, expected) if made < most_events else 0):
+                later = time + c * ((1 + rng.random() * growth) ** (1 / power) - 1)
+                if later < end and made < most_events:
+                    times[made] = later
+                    made += 1
+        counts[run], bounded[run] = counted, made == most_events
+        for j in range(len(thresholds)):
+            hits[j] += reached[j] > 0
+            tries[j] += reached[j] if reached[j] > 0 else counted

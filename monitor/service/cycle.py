@@ -1,0 +1,146 @@
+"""The update cycle, the same live and in replay: take in inputs, update the analyses, judge the alerts.
+
+The time is always passed in.
+"""
+
+import threading
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+from monitor.alerts import Alerts, rules_of
+from monitor.alerts.rules import Rule
+from monitor.analyses import ANALYSES, Analysis, Region
+from monitor.config import Config
+from monitor.feeds import FEED_KINDS, Scope, StoppedError
+from monitor.service.health import Health, Part
+from monitor.service.intake import Intake, open_feed
+from monitor.store import Store
+from monitor.times import DAY_US, EARLIEST_US
+
+_USUAL_HISTORY_US = 365 * DAY_US
+
+# Told what is being worked on, and the time in the data that the work has reached.
+Progress = Callable[[str, int], None]
+
+
+@dataclass
+class Watch:
+    region: Region
+    analyses: list[Analysis]
+    rules: list[Rule]
+    lock: threading.Lock = field(default_factory=threading.Lock)
+
+
+class Cycle:
+    def __init__(
+        self,
+        config: Config,
+        store: Store,
+        now_us: int,
+        channels: Sequence[str] = (),
+        stop: threading.Event | None = None,
+        progress: Progress | None = None,
+    ) -> None:
+        self.config, self.store, self.stop = config, store, stop or threading.Event()
+        self.progress: Progress = progress or (lambda what, time_us: None)
+        self.health = Health(store, config)
+        self.alerts = Alerts(store, channels)
+        with store.transaction():
+            self.watches = {name: self._watch(name, now_us) for name in config.regions}
+            self.intakes = {
+                name: Intake(
+                    name, open_feed(config, name, self._scope(name), self.stop), config, store, now_us
+                )
+                for name in config.feeds
+                if self.regions_of(name)
+            }
+            self.alerts.retire(self._is_configured, now_us)
+
+    def _watch(self, name: str, now_us: int) -> Watch:
+        settings = self.config.regions[name]
+        since_us = settings.since_us
+        if since_us is None and FEED_KINDS[self.config.feeds[settings.catalog].kind].fetches_history:
+            since_us = (
+                self.store.facts.get(("since", name)) or (now_us - _USUAL_HISTORY_US) // DAY_US * DAY_US
+            )
+            self.store.facts.put(("since", name), since_us)
+        region = Region(
+            name, settings, self.store, EARLIEST_US if since_us is None else since_us, self.is_stale
+        )
+        analyses = [kind(region) for kind in ANALYSES if kind.applies_to(region)]
+        for analysis in analyses:
+            analysis.register()
+        return Watch(region, analyses, rules_of(self.config, name))
+
+    def _scope(self, feed: str) -> Scope:
+        regions = [self.watches[name].region for name in self.regions_of(feed)]
+        shapes = [region.settings.shape for region in regions]
+        boxes = tuple(dict.fromkeys(shape.bounds() for shape in shapes if shape)) if all(shapes) else None
+        return Scope(min(region.since_us for region in regions), boxes)
+
+    def _is_configured(self, subject: tuple[str, ...]) -> bool:
+        kind, name, rule = subject
+        if kind == "feed":
+            return name in self.intakes
+        return name in self.watches and any(rule == other.name for other in self.watches[name].rules)
+
+    def parts(self) -> set[Part]:
+        parts: set[Part] = {(kind, name) for name in self.intakes for kind in ("feed", "feed alert")}
+        for name, watch in self.watches.items():
+            parts |= {("alerts", name), *(("analysis", name, analysis.name) for analysis in watch.analyses)}
+        return parts
+
+    def regions_of(self, feed: str) -> list[str]:
+        return [name for name, watch in self.watches.items() if feed in watch.region.settings.feeds]
+
+    def is_stale(self, feed: str, now_us: int) -> bool:
+        return self.intakes[feed].is_stale(now_us)
+
+    def poll(self, feed: str, now_us: int) -> int:
+        """Returns the number of records that changed."""
+        intake, changed = self.intakes[feed], 0
+        if not intake.is_asked_to_wait(now_us):
+            with self.health.guard(("feed", feed), now_us):
+                for count in intake.poll(now_us):
+                    changed += count
+                    self._report(f"feed {feed}", self.store.inputs.covered_until_us(feed))
+        return changed
+
+    def update(self, region: str, now_us: int) -> None:
+        watch = self.watches[region]
+        with watch.lock:
+            for analysis in watch.analyses:
+                with self.health.guard(("analysis", region, analysis.name), now_us):
+                    for time_us in analysis.update(now_us):
+                        self._report(f"{region} {analysis.name}", time_us)
+            with self.health.guard(("alerts", region), now_us):
+                self.alerts.judge_region(
+                    watch.region, [rule for rule in watch.rules if self._is_sound(watch, rule)], now_us
+                )
+
+    def _is_sound(self, watch: Watch, rule: Rule) -> bool:
+        """A failing analysis leaves old values, which must neither fire nor clear an alert."""
+        needed = (a for a in watch.analyses if any(spec.name in (rule.series, "events") for spec in a.writes))
+        return not any(
+            self.health.error_of(("analysis", watch.region.name, analysis.name)) for analysis in needed
+        )
+
+    def judge_feed(self, feed: str, now_us: int) -> None:
+        def cause() -> str:
+            return self.health.error_of(("feed", feed)) or " ".join(self.intakes[feed].notes)
+
+        with self.health.guard(("feed alert", feed), now_us):
+            self.alerts.judge_feed(feed, self.regions_of(feed), self.is_stale(feed, now_us), cause, now_us)
+
+    def settle(self, now_us: int) -> None:
+        """All that follows once every feed has been taken in."""
+        for region in self.watches:
+            self.update(region, now_us)
+        for feed in self.intakes:
+            self.judge_feed(feed, now_us)
+
+    def _report(self, what: str, time_us: int | None) -> None:
+        if self.stop.is_set():
+            raise StoppedError
+        if time_us is not None:
+            self.progress(what, time_us)

@@ -1,0 +1,144 @@
+"""The live service: a scheduler that drives the cycle and empties the outbox."""
+
+import logging
+import threading
+from collections import Counter
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing, contextmanager, suppress
+from datetime import UTC, datetime
+from functools import partial
+
+from monitor.config import Config
+from monitor.feeds import StoppedError
+from monitor.outputs.channels import Channel
+from monitor.outputs.series import FEEDS, NO_REGION
+from monitor.service.clock import Clock
+from monitor.service.cycle import Cycle, Progress
+from monitor.service.delivery import Delivery
+from monitor.store import Row, Store
+from monitor.store.store import sole_writer
+from monitor.times import MINUTE_US, SECOND_US
+
+log = logging.getLogger(__name__)
+
+HEARTBEAT_US = 30 * SECOND_US
+_DELIVERY_EVERY_S = 0.5
+_FEED_ROW_EVERY_US = 10 * MINUTE_US
+_LONGEST_BACKOFF_US = 10 * MINUTE_US
+
+
+@contextmanager
+def open_daemon(
+    config: Config,
+    channels: list[Channel],
+    clock: Clock,
+    stop: threading.Event,
+    progress: Progress | None = None,
+) -> Iterator["Daemon"]:
+    with sole_writer(config.data_dir), Store(Store.path_of(config.data_dir, "live"), "live") as store:
+        cycle = Cycle(config, store, clock.now_us(), [channel.key for channel in channels], stop, progress)
+        with closing(Delivery(config, store, channels, cycle.health, stop)) as delivery:
+            cycle.health.forget_all_but({*cycle.parts(), *delivery.senders, ("heartbeat",)})
+            yield Daemon(cycle, delivery, clock)
+
+
+class Daemon:
+    def __init__(self, cycle: Cycle, delivery: Delivery, clock: Clock) -> None:
+        self.cycle, self.delivery, self.clock = cycle, delivery, clock
+        self._unpolled = set(cycle.intakes)
+        self._failures: Counter[str] = Counter()
+        self._rounds_to_skip: Counter[str] = Counter()
+
+    def run_once(self) -> bool:
+        """Poll, update and deliver; returns whether every part worked."""
+        cycle, now_us = self.cycle, self.clock.now_us
+        with suppress(StoppedError):
+            with ThreadPoolExecutor() as pool:
+                list(pool.map(self._poll, cycle.intakes))
+            cycle.settle(now_us())
+            self._beat(once=True)
+            for part in self.delivery.senders:
+                self.delivery.deliver(part, now_us())
+            return not any(
+                map(cycle.health.error_of, {*cycle.parts(), *self.delivery.senders, ("heartbeat",)})
+            )
+        return False
+
+    def run(self) -> None:
+        """Until the stop event is set. Work in hand ends at its next commit."""
+        from apscheduler.executors.pool import ThreadPoolExecutor as JobPool
+        from apscheduler.schedulers.background import BackgroundScheduler
+
+        cycle, clock = self.cycle, self.clock
+        jobs: list[tuple[Callable[[], None], float]] = [
+            (self._beat, max(clock.real_seconds(HEARTBEAT_US), 0.5))
+        ]
+        for name, intake in cycle.intakes.items():
+            jobs.append((partial(self._follow, name), clock.real_seconds(intake.feed.settings.every_us)))
+        for part in self.delivery.senders:
+            jobs.append((partial(self._deliver, part), _DELIVERY_EVERY_S))
+
+        # A thread for each job, so that a slow one holds up no other.
+        scheduler = BackgroundScheduler(
+            timezone="UTC",
+            executors={"default": JobPool(len(jobs))},
+            job_defaults={"misfire_grace_time": None, "coalesce": True, "max_instances": 1},
+        )
+        for job, every_s in jobs:
+            scheduler.add_job(
+                _until_stopped, "interval", [job], seconds=every_s, next_run_time=datetime.now(UTC)
+            )
+        log.info("watching %s; results in %s", ", ".join(cycle.watches), cycle.store.path)
+        scheduler.start()
+        try:
+            cycle.stop.wait()
+        finally:
+            cycle.stop.set()
+            scheduler.shutdown(wait=True)
+        with cycle.health.guard(("heartbeat",), clock.now_us()):
+            cycle.store.facts.put(("heartbeat",), {"time_us": clock.now_us(), "running": False})
+        log.info("stopped")
+
+    def _poll(self, feed: str) -> None:
+        if changed := self.cycle.poll(feed, self.clock.now_us()):
+            log.info("feed %s: %d records new, revised or withdrawn", feed, changed)
+        self._unpolled.discard(feed)
+
+    def _follow(self, feed: str) -> None:
+        cycle = self.cycle
+        if self._rounds_to_skip[feed] > 0:
+            self._rounds_to_skip[feed] -= 1
+        else:
+            self._poll(feed)
+            self._failures[feed] = self._failures[feed] + 1 if cycle.health.error_of(("feed", feed)) else 0
+            # A failing server is asked half as often each time, down to a floor.
+            longest = _LONGEST_BACKOFF_US // cycle.intakes[feed].feed.settings.every_us
+            self._rounds_to_skip[feed] = min(2 ** min(max(self._failures[feed] - 2, 0), 4), longest) - 1
+        for region in cycle.regions_of(feed):
+            # After a start, wait for all of a region's feeds, or its first forecast would lack the driver.
+            if self._unpolled.isdisjoint(cycle.watches[region].region.settings.feeds):
+                cycle.update(region, self.clock.now_us())
+        cycle.judge_feed(feed, self.clock.now_us())
+
+    def _deliver(self, part: tuple[str, ...]) -> None:
+        self.delivery.deliver(part, self.clock.now_us())
+
+    def _beat(self, once: bool = False) -> None:
+        """Show that the daemon is alive, and how old each feed's data are."""
+        cycle, store, now_us = self.cycle, self.cycle.store, self.clock.now_us()
+        with cycle.health.guard(("heartbeat",), now_us), store.transaction():
+            store.facts.put(("heartbeat",), {"time_us": now_us, "running": not once})
+            rows = []
+            for name, intake in cycle.intakes.items():
+                failing = bool(cycle.health.error_of(("feed", name)))
+                fields = {"feed": name, "stale": intake.is_stale(now_us), "failing": failing}
+                if (until_us := store.inputs.covered_until_us(name)) is not None:
+                    fields["age_s"] = max(now_us - until_us, 0) // SECOND_US
+                rows.append(Row(now_us - now_us % _FEED_ROW_EVERY_US, fields, name))
+            store.results.put(NO_REGION, FEEDS.name, rows)
+
+
+def _until_stopped(job: Callable[[], None]) -> None:
+    with suppress(StoppedError):
+        job()

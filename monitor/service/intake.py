@@ -1,0 +1,102 @@
+"""One feed's way into the store: its cursor, its batches and its freshness."""
+
+import logging
+import threading
+from collections.abc import Iterator
+from dataclasses import astuple
+from typing import Any
+
+from monitor.config import Config, redact
+from monitor.feeds import FEED_KINDS, Batch, Cursor, Feed, FeedError, Scope
+from monitor.records import ALL_TIME
+from monitor.store import Store
+from monitor.store.facts import digest
+from monitor.times import SECOND_US
+
+log = logging.getLogger(__name__)
+
+# These say when to ask, not what is asked, so changing them keeps the cursor.
+_TIMING_KEYS = {"every_us", "stale_after_us", "timeout_us", "pause_us", "reread_every_us"}
+
+
+def open_feed(config: Config, name: str, scope: Scope, stop: threading.Event) -> Feed[Any]:
+    return FEED_KINDS[config.feeds[name].kind](config.feeds[name], scope, stop)
+
+
+class Intake:
+    def __init__(self, name: str, feed: Feed[Any], config: Config, store: Store, now_us: int) -> None:
+        self.name, self.feed = name, feed
+        self._config, self._store, self._fact = config, store, ("feed", name)
+        with store.transaction():
+            self._state = self._resume(store.facts.get(self._fact), now_us)
+            self._save(self._state | {"stale_after_us": feed.stale_after_us(self._state["cursor"])})
+
+    def _resume(self, state: dict[str, Any] | None, now_us: int) -> dict[str, Any]:
+        scope = self.feed.scope
+        boxes = (
+            [list(astuple(box)) for box in scope.boxes] if scope.boxes and self.feed.fetches_by_area else None
+        )
+        asked = {
+            "settings": digest(self.feed.settings.model_dump(exclude=_TIMING_KEYS)),
+            "since_us": scope.since_us,
+            "boxes": boxes,
+        }
+        if state is None:
+            return {**asked, "cursor": {}, "notes": [], "first_us": now_us, "retry_us": now_us}
+        has_new_area = state["boxes"] is not None and (
+            boxes is None or any(box not in state["boxes"] for box in boxes)
+        )
+        if has_new_area:
+            # Until its history has come, the new area would read as quiet.
+            self._store.inputs.cover(self.name, [], ALL_TIME)
+            state["first_us"] = now_us
+        if has_new_area or asked["settings"] != state["settings"] or scope.since_us < state["since_us"]:
+            state |= {"cursor": {}, "retry_us": now_us}
+        return state | asked
+
+    @property
+    def cursor(self) -> Cursor:
+        return dict(self._state["cursor"])
+
+    @property
+    def notes(self) -> list[str]:
+        return list(self._state["notes"])
+
+    def is_asked_to_wait(self, now_us: int) -> bool:
+        return bool(now_us < self._state["retry_us"])
+
+    def poll(self, now_us: int) -> Iterator[int]:
+        """Store each batch as it comes; yields the number of records that it changed."""
+        try:
+            for batch in self.feed.poll(self._state["cursor"], now_us):
+                yield self.take(batch, now_us)
+        except FeedError as error:
+            if error.retry_after_s:
+                self._save(self._state | {"retry_us": now_us + round(error.retry_after_s * SECOND_US)})
+            raise
+
+    def take(self, batch: Batch, now_us: int) -> int:
+        inputs, state = self._store.inputs, self._state | {"cursor": batch.cursor}
+        if batch.notes is not None:
+            state["notes"] = [redact(note, self._config) for note in batch.notes]
+            for note in state["notes"]:
+                if note not in self._state["notes"]:
+                    log.info("feed %s: %s", self.name, note)
+        state["stale_after_us"] = self.feed.stale_after_us(batch.cursor)
+        with self._store.transaction():
+            changed = (
+                0 if batch.records is None else inputs.put(self.name, batch.records, batch.replaces, now_us)
+            )
+            inputs.cover(self.name, batch.covers, batch.replaces)
+            self._store.facts.put(self._fact, state)
+        self._state = state
+        return changed
+
+    def _save(self, state: dict[str, Any]) -> None:
+        self._store.facts.put(self._fact, state)
+        self._state = state
+
+    def is_stale(self, now_us: int) -> bool:
+        until_us = self._store.inputs.covered_until_us(self.name)
+        waited_us = now_us - (self._state["first_us"] if until_us is None else until_us)
+        return bool(waited_us > self._state["stale_after_us"])

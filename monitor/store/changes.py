@@ -1,0 +1,55 @@
+"""Telling each analysis which stretch of its inputs has changed."""
+
+from collections.abc import Iterable
+
+from monitor.records import ALL_TIME, Span
+from monitor.store.database import Database
+
+
+def records_of(feed: str) -> str:
+    return f"records\t{feed}"
+
+
+def coverage_of(feed: str) -> str:
+    return f"coverage\t{feed}"
+
+
+def series_of(region: str, series: str) -> str:
+    return f"series\t{region}\t{series}"
+
+
+class Changes:
+    def __init__(self, database: Database) -> None:
+        self._database = database
+
+    def subscribe(self, region: str, reader: str, sources: Iterable[str]) -> None:
+        """Start afresh: all time counts as changed."""
+        self._database.execute("DELETE FROM subscriptions WHERE region = ? AND reader = ?", region, reader)
+        self._database.execute_many(
+            "INSERT INTO subscriptions VALUES (?, ?, ?, ?, ?)",
+            [(source, region, reader, *ALL_TIME) for source in set(sources)],
+        )
+
+    def announce(self, source: str, span: Span) -> None:
+        self._database.execute(
+            "UPDATE subscriptions SET changed_start_us = min(coalesce(changed_start_us, ?2), ?2), "
+            "changed_end_us = max(coalesce(changed_end_us, ?3), ?3) WHERE source = ?1",
+            source,
+            *span,
+        )
+
+    def take(self, region: str, reader: str) -> Span | None:
+        """What has changed since the last call. Act on it in the same transaction."""
+        [(start_us, end_us)] = self._database.execute(
+            "SELECT min(changed_start_us), max(changed_end_us) FROM subscriptions WHERE region = ? AND reader = ?",
+            region,
+            reader,
+        )
+        if start_us is None:
+            return None
+        self._database.execute(
+            "UPDATE subscriptions SET changed_start_us = NULL, changed_end_us = NULL WHERE region = ? AND reader = ?",
+            region,
+            reader,
+        )
+        return Span(start_us, end_us)

@@ -1,0 +1,104 @@
+"""What the feeds delivered: every version of each record, and the time that they have covered."""
+
+import json
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from monitor.records import Catalog, Event, Series, Span, merge, subtract
+from monitor.store.changes import Changes, coverage_of, records_of
+from monitor.store.database import Database
+
+
+class _Table(NamedTuple):
+    """A kind of record. Its first column is its time; `key` is the one that identifies it."""
+
+    name: str
+    columns: tuple[str, ...]
+    key: str
+
+    @property
+    def select(self) -> str:
+        return f"SELECT {', '.join(self.columns)} FROM {self.name} WHERE feed = ? AND withdrawn_us IS NULL"
+
+
+_EVENTS = _Table("events", Event._fields, "id")
+_SAMPLES = _Table("samples", ("time_us", "value"), "time_us")
+_IN_SPAN = " AND time_us >= ? AND time_us < ?"
+
+
+class Inputs:
+    def __init__(self, database: Database, changes: Changes) -> None:
+        self._database, self._changes = database, changes
+
+    def put(self, feed: str, records: Catalog | Series, replaces: Span | None, now_us: int) -> int:
+        """Store the records that are new or differ, and withdraw the others in `replaces`; counts the changes."""
+        rows: list[tuple[Any, ...]]
+        if isinstance(records, Catalog):
+            # SQLite reads NaN back as None.
+            table, rows = (
+                _EVENTS,
+                [tuple(cell if cell == cell else None for cell in event) for event in records],
+            )
+        else:
+            table, rows = _SAMPLES, list(zip(records.time_us.tolist(), records.value.tolist(), strict=True))
+        key = table.columns.index(table.key)
+        new = {row[key]: row for row in rows}
+        old = {row[key]: row for row in self._within(table, feed, replaces)} if replaces else {}
+        if elsewhere := [name for name in new if name not in old]:
+            sql = f"{table.select} AND {table.key} IN (SELECT value FROM json_each(?))"
+            old |= {row[key]: row for row in self._database.execute(sql, feed, json.dumps(elsewhere))}
+
+        withdrawn = [row for name, row in old.items() if new.get(name) != row]
+        added = [row for name, row in new.items() if old.get(name) != row]
+        if not withdrawn and not added:
+            return 0
+        self._database.execute_many(
+            f"UPDATE {table.name} SET withdrawn_us = ? WHERE feed = ? AND withdrawn_us IS NULL AND {table.key} = ?",
+            [(now_us, feed, row[key]) for row in withdrawn],
+        )
+        self._database.execute_many(
+            f"INSERT INTO {table.name} VALUES (?, ?, NULL{', ?' * len(table.columns)})",
+            [(feed, now_us, *row) for row in added],
+        )
+        times_us = [row[0] for row in withdrawn + added]
+        self._changes.announce(records_of(feed), Span(min(times_us), max(times_us) + 1))
+        return len({row[key] for row in withdrawn + added})
+
+    def cover(self, feed: str, covers: Iterable[Span], replaces: Span | None) -> None:
+        old = self.coverage(feed)
+        new = merge([*subtract(old, [replaces] if replaces else []), *covers])
+        if new == old:
+            return
+        self._database.execute_many(
+            "DELETE FROM coverage WHERE feed = ? AND start_us = ?",
+            [(feed, span.start_us) for span in set(old) - set(new)],
+        )
+        self._database.execute_many(
+            "INSERT INTO coverage VALUES (?, ?, ?)", [(feed, *span) for span in set(new) - set(old)]
+        )
+        changed = merge(subtract(old, new) + subtract(new, old))
+        self._changes.announce(coverage_of(feed), Span(changed[0].start_us, changed[-1].end_us))
+
+    def coverage(self, feed: str) -> list[Span]:
+        sql = "SELECT start_us, end_us FROM coverage WHERE feed = ? ORDER BY start_us"
+        return [Span(*row) for row in self._database.execute(sql, feed)]
+
+    def covered_until_us(self, feed: str) -> int | None:
+        sql = "SELECT end_us FROM coverage WHERE feed = ? ORDER BY start_us DESC LIMIT 1"
+        end_us: int | None = self._database.value(sql, feed)
+        return end_us
+
+    def events(self, feed: str, span: Span, most: int = -1) -> Catalog:
+        """The current version of each event; with `most`, the first that many."""
+        return Catalog.from_events(map(Event._make, self._within(_EVENTS, feed, span, most)))
+
+    def samples(self, feed: str, span: Span) -> Series:
+        rows = self._within(_SAMPLES, feed, span)
+        return Series(
+            np.array([row[0] for row in rows], dtype=np.int64), np.array([row[1] for row in rows], float)
+        )
+
+    def _within(self, table: _Table, feed: str, span: Span, most: int = -1) -> Sequence[tuple[Any, ...]]:
+        return self._database.execute(f"{table.select}{_IN_SPAN} ORDER BY time_us LIMIT ?", feed, *span, most)

@@ -1,0 +1,75 @@
+"""What is still to be sent: changed results for InfluxDB, and messages for each channel."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from monitor.records import Span
+from monitor.store.database import Database
+
+
+class Unpublished(NamedTuple):
+    id: int
+    region: str
+    series: str
+    span: Span
+    erases: bool  # whether points or fields in the span have gone
+
+
+class Message(NamedTuple):
+    id: int
+    created_us: int
+    title: str
+    body: str
+    firing: bool
+
+
+class Outbox:
+    def __init__(self, database: Database) -> None:
+        self._database = database
+
+    def mark_unpublished(self, region: str, series: str, span: Span, erases: bool) -> None:
+        """Each series has one entry, however long InfluxDB is away. Widening it gives it a new id."""
+        for start_us, end_us, erased in self._database.execute(
+            "DELETE FROM unpublished WHERE region = ? AND series = ? RETURNING start_us, end_us, erases",
+            region,
+            series,
+        ):
+            span, erases = Span(min(start_us, span.start_us), max(end_us, span.end_us)), erases or erased
+        self._database.execute(
+            "INSERT INTO unpublished VALUES (NULL, ?, ?, ?, ?, ?)", region, series, *span, erases
+        )
+
+    def unpublished(self) -> list[Unpublished]:
+        rows = self._database.execute("SELECT * FROM unpublished ORDER BY id")
+        return [Unpublished(row[0], row[1], row[2], Span(row[3], row[4]), bool(row[5])) for row in rows]
+
+    def mark_published(self, entry: Unpublished) -> None:
+        """An entry that was widened meanwhile stays."""
+        self._database.execute("DELETE FROM unpublished WHERE id = ?", entry.id)
+
+    def post(self, channels: Iterable[str], now_us: int, title: str, body: str, firing: bool) -> None:
+        self._database.execute_many(
+            "INSERT INTO messages VALUES (NULL, ?, ?, ?, ?, ?, NULL)",
+            [(channel, now_us, title, body, firing) for channel in channels],
+        )
+
+    def waiting(self, channel: str) -> list[Message]:
+        sql = "SELECT id, created_us, title, body, firing FROM messages WHERE channel = ? AND delivered_us IS NULL"
+        return [Message(*row) for row in self._database.execute(sql + " ORDER BY id", channel)]
+
+    def mark_delivered(self, message: Message, now_us: int) -> None:
+        self._database.execute("UPDATE messages SET delivered_us = ? WHERE id = ?", now_us, message.id)
+
+    def readdress(self, channels: list[str], newcomers: list[str]) -> None:
+        """Hand what waits for channels that are no longer configured to the ones that replaced them."""
+        for (gone,) in self._database.execute(
+            "SELECT DISTINCT channel FROM messages WHERE delivered_us IS NULL"
+        ):
+            if gone not in channels and newcomers:
+                for message in self.waiting(gone):
+                    sent = {(m.created_us, m.body) for m in self.waiting(newcomers[0])}
+                    if (message.created_us, message.body) not in sent:
+                        self.post(newcomers, *message[1:])
+                self._database.execute(
+                    "DELETE FROM messages WHERE channel = ? AND delivered_us IS NULL", gone
+                )
