@@ -17,6 +17,7 @@ _WINDOW_EVENTS = 1000
 class CatalogHealth(Incremental[NoState]):
     name = "catalog_health"
     state_type = NoState
+    cadence_us = DAY_US
     writes = (
         SeriesSpec(
             "catalog_health",

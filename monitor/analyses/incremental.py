@@ -43,6 +43,8 @@ class Incremental(Analysis, Generic[StateT]):
     """`advance` must give the same results however its time is cut into pieces."""
 
     state_type: ClassVar[type]
+    # An analysis with daily results has nothing to do in between.
+    cadence_us: ClassVar[int] = 1
 
     def sources(self) -> list[str]:
         return self.region.rate_sources
@@ -68,14 +70,17 @@ class Incremental(Analysis, Generic[StateT]):
             with store.transaction():
                 timeline = self._rewind()
                 checkpoint = store.checkpoints.latest(region, self.name)
-            if timeline is None or (checkpoint and checkpoint.through_us >= timeline.until_us):
+            if timeline is None:
                 return
+            goal_us = max(timeline.until_us - timeline.until_us % self.cadence_us, timeline.start_us)
             after_us = checkpoint.through_us if checkpoint else timeline.start_us - 1
+            if after_us >= goal_us:
+                return
             state = saving.load(self.state_type, checkpoint.state) if checkpoint else self.begin(timeline)
             # Pieces shrink towards the present, where revisions are likeliest, and each leaves a checkpoint.
-            piece_us = min(max((timeline.until_us - after_us) // 3, _PIECE_LIMITS_US[0]), _PIECE_LIMITS_US[1])
-            until_us = min(after_us + piece_us, timeline.until_us)
-            is_last = until_us == timeline.until_us
+            piece_us = min(max((goal_us - after_us) // 3, _PIECE_LIMITS_US[0]), _PIECE_LIMITS_US[1])
+            until_us = min(after_us + piece_us, goal_us)
+            is_last = until_us == goal_us
 
             output = Output()
             state = self.advance(state, timeline, after_us, until_us, output)

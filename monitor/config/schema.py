@@ -146,7 +146,7 @@ class RuleSettings(Settings):
 
 
 class SwarmSettings(Settings):
-    above: Probability = 0.9
+    above: Probability = 0.98
     clear_below: Probability = 0.1
 
 

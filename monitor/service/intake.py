@@ -69,7 +69,11 @@ class Intake:
         """Store each batch as it comes; yields the number of records that it changed."""
         try:
             for batch in self.feed.poll(self._state["cursor"], now_us):
-                yield self.take(batch, now_us)
+                earlier, changed = self.notes, self.take(batch, now_us)
+                for note in self.notes:
+                    if note not in earlier:
+                        log.info("feed %s: %s", self.name, note)
+                yield changed
         except FeedError as error:
             if error.retry_after_s:
                 self._save(self._state | {"retry_us": now_us + round(error.retry_after_s * SECOND_US)})
@@ -79,9 +83,6 @@ class Intake:
         inputs, state = self._store.inputs, self._state | {"cursor": batch.cursor}
         if batch.notes is not None:
             state["notes"] = [redact(note, self._config) for note in batch.notes]
-            for note in state["notes"]:
-                if note not in self._state["notes"]:
-                    log.info("feed %s: %s", self.name, note)
         state["stale_after_us"] = self.feed.stale_after_us(batch.cursor)
         with self._store.transaction():
             changed = (

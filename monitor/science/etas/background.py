@@ -15,6 +15,9 @@ from monitor.science.etas.parameters import LOG_MU, Belief
 SWARM_RATIO = 5.0
 # A level that counts as resting still varies by this much, too little for the events to show.
 _RESTING_SD = 0.15
+# A rise is seen only once events have come, so in a swarm the truth leaves the band by its top. The upper
+# end is set further out than 97.5% to keep the coverage when it matters.
+_UPPER_SHARE = 0.988
 _EDGES = dynamics.CELL * (np.arange(-8, dynamics.CELLS + 9) - dynamics.RESTING_CELL - 0.5)
 
 
@@ -48,7 +51,7 @@ def summarise(marks: filter.State, belief: Belief) -> Background:
         marks.vector[:, filter.TIME].copy(),
         level,
         np.minimum(_quantile(below[:, :-1], 0.025), level),
-        np.maximum(_quantile(below[:, :-1], 0.975), level),
+        np.maximum(_quantile(below[:, :-1], _UPPER_SHARE), level),
         marks.vector[:, filter.LEVEL_INTEGRAL].copy(),
         np.clip(1 - below[:, -1], 0, 1),
         np.full(len(level), math.exp(belief.mean[LOG_MU])),

@@ -6,15 +6,27 @@ import numpy as np
 from numpy.typing import NDArray
 
 from monitor.science._jit import Floats, kernel
-from monitor.science.etas import dynamics, omori
+from monitor.science.etas import dynamics, mainshocks, omori
 
 # Columns of one draw of the parameters. The driver's two are in units of the resting rate.
-MU, K, C, ALPHA, P, JUMPS, PACE, DRIVEN_NOW, DRIVEN_SETTLED, DECAY, ACTIVE_SCALE, B_BETA = range(12)
+MU, K, C, ALPHA, P, JUMPS, PACE, C_GROWTH, DRIVEN_NOW, DRIVEN_SETTLED, DECAY, ACTIVE_SCALE, B_BETA = range(13)
 
 # The level may climb this many cells (twentyfold) above where it stands or jumps to. The dynamics are
 # meant for the next event; run on unchecked for days, their rare steady climbs would swamp the mean.
 _CLIMB_CELLS = 13
 _DRIVER_STOPS_PER_DAY = 1 / 3
+
+
+def _running_move_rates() -> Floats:
+    """For each cell and regime, running sums of the rates of a move to each regime, up, down and to rest."""
+    rates = np.empty((dynamics.CELLS, dynamics.REGIMES, dynamics.REGIMES + 3))
+    rates[..., :-3] = dynamics.CHANGE_RATE
+    rates[..., -3], rates[..., -2] = dynamics.UP_SPEED / dynamics.CELL, dynamics.DOWN_SPEED / dynamics.CELL
+    rates[..., -1] = dynamics.RETURN_RATE + dynamics.SETTLE_RATE * dynamics.SETTLING
+    return rates.cumsum(axis=-1)
+
+
+_MOVES = _running_move_rates()
 
 
 @kernel
@@ -46,29 +58,20 @@ def _background(
     """Fill in the background events of one path of the hidden level; `state` is -1 at rest."""
     resting, cell, regime = state < 0, state // dynamics.REGIMES, state % dynamics.REGIMES
     ceiling = min(cell + _CLIMB_CELLS, dynamics.CELLS - 1)
-    stops = -math.log1p(-rng.random()) / _DRIVER_STOPS_PER_DAY
+    stops = rng.standard_exponential() / _DRIVER_STOPS_PER_DAY
     now, count = 0.0, 0
-    moves = np.empty(dynamics.REGIMES + 3)  # running sums of the rates of: each regime, up, down, rest
     while now < end:
         rate, leaving = draw[MU], draw[JUMPS]
         if not resting:
             rate *= dynamics.RATIOS[cell] * draw[ACTIVE_SCALE]
-            total = 0.0
-            for r in range(dynamics.REGIMES):
-                total += dynamics.CHANGE_RATE[regime, r]
-                moves[r] = total
-            moves[-3] = total + dynamics.UP_SPEED[regime] / dynamics.CELL
-            moves[-2] = moves[-3] + dynamics.DOWN_SPEED[regime] / dynamics.CELL
-            settling = dynamics.SETTLE_RATE * dynamics.SETTLING[cell, regime]
-            moves[-1] = moves[-2] + dynamics.RETURN_RATE[regime] + settling
-            leaving = moves[-1] * draw[PACE]
-        until = min(now - math.log1p(-rng.random()) / leaving, end) if leaving > 0 else end
+            leaving = _MOVES[cell, regime, -1] * draw[PACE]
+        until = min(now + rng.standard_exponential() / leaving, end) if leaving > 0 else end
 
         # Thinning: the driven rate has one turning point at most, where the driver stops.
         turn = min(max(stops, now), until)
         peak = max(_driven(draw, now, stops), _driven(draw, turn, stops), _driven(draw, until, stops))
         while True:
-            now -= math.log1p(-rng.random()) / (rate * peak)
+            now += rng.standard_exponential() / (rate * peak)
             if now >= until:
                 break
             if peak == 1 or rng.random() * peak < _driven(draw, now, stops):
@@ -83,7 +86,7 @@ def _background(
             cell, regime = state // dynamics.REGIMES, state % dynamics.REGIMES
             ceiling = min(cell + _CLIMB_CELLS, dynamics.CELLS - 1)
             continue
-        move = _pick(moves, rng.random())
+        move = _pick(_MOVES[cell, regime], rng.random())
         if move < dynamics.REGIMES:
             regime = move
         elif move < dynamics.REGIMES + 2:
@@ -109,6 +112,13 @@ def _poisson(rng: np.random.Generator, mean: float) -> int:
             chance *= part / n
         count += n
     return count
+
+
+@kernel
+def _omori_shape(c: float, power: float, end: float) -> tuple[float, float, float]:
+    """c, the growth of (t + c)^power over the window, and the kernel's integral; `power` is 1 - p."""
+    growth = math.expm1(power * math.log1p(end / c))
+    return c, growth, c**power * growth / power
 
 
 @kernel
@@ -144,10 +154,12 @@ def simulate(
             rate = omori.RATES_PER_DAY[_pick(due, rng.random())]
             times[made] = -math.log1p(rng.random() * math.expm1(-rate * end)) / rate
             made += 1
+        if made == 0:
+            counts[run], bounded[run] = 0, False
+            continue
 
-        c, power = draw[C], 1 - draw[P] if abs(1 - draw[P]) > 1e-6 else 1e-6
-        growth = math.expm1(power * math.log1p(end / c))
-        productivity = draw[K] * c**power * growth / power
+        power = 1 - draw[P] if abs(1 - draw[P]) > 1e-6 else 1e-6
+        usual = _omori_shape(draw[C], power, end)
         below_top = -math.expm1(-draw[B_BETA] * span)
         done = counted = 0
         for j in range(len(reached)):
@@ -163,7 +175,11 @@ def simulate(
                     if excess >= thresholds[j] - 1e-6 and reached[j] == 0:
                         reached[j] = counted
             # Aftershocks are drawn for a whole window, and those that fall after its end are dropped.
-            expected = min(productivity * math.exp(draw[ALPHA] * excess), 2.0 * most_events)
+            c, growth, integral = usual
+            if excess >= mainshocks.LEAST_EXCESS - 1e-6 and draw[C_GROWTH] != 0:
+                own_c = min(c * math.exp(draw[C_GROWTH] * excess), omori.C_LIMITS_DAYS[1])
+                c, growth, integral = _omori_shape(own_c, power, end)
+            expected = min(draw[K] * integral * math.exp(draw[ALPHA] * excess), 2.0 * most_events)
             for _ in range(_poisson(rng, expected) if made < most_events else 0):
                 later = time + c * ((1 + rng.random() * growth) ** (1 / power) - 1)
                 if later < end and made < most_events:

@@ -163,7 +163,7 @@ def _recurse(
     marks: Floats,
     notes: Floats,
 ) -> None:
-    mu, k, c, alpha, p, jumps_per_day, pace, beta, decay_per_hour = parameters
+    mu, k, c, alpha, p, jumps_per_day, pace, c_growth, beta, decay_per_hour = parameters
     adapts = jumps_per_day > 0
     tie_kernel = k * (c + _TIE_LAG_DAYS) ** -p
     lost, slot_rates, saved = np.empty(omori.TERMS), np.empty(mainshocks.SLOTS), np.empty(_SIZE)
@@ -194,15 +194,16 @@ def _recurse(
             slot_rates[j] = 0.0
             if slots[j, mainshocks.MULTIPLIER] == 0:
                 continue
-            amplitude = math.exp(alpha * slots[j, mainshocks.EXCESS])
-            if slots[j, mainshocks.TIME] == now:
-                slot_rates[j] = slots[j, mainshocks.MULTIPLIER] * amplitude * tie_kernel
+            slot = slots[j]
+            amplitude, own_c = k * math.exp(alpha * slot[mainshocks.EXCESS]), mainshocks.own_c(slot, c, c_growth)
+            if slot[mainshocks.TIME] == now:
+                slot_rates[j] = slot[mainshocks.MULTIPLIER] * amplitude * (own_c + _TIE_LAG_DAYS) ** -p
             else:
                 since = before if watched[i] else now
-                slot_rates[j], silence = mainshocks.wait(slots[j], k * amplitude, c, p, since, now, others)
+                slot_rates[j], silence = mainshocks.wait(slot, amplitude, own_c, p, since, now, others)
                 integral += silence
-                if mainshocks.is_spent(slots[j], now, slot_rates[j], others):
-                    mainshocks.release(slots[j], alpha, now, sums)
+                if mainshocks.is_spent(slot, now, slot_rates[j], others):
+                    mainshocks.release(slot, alpha, c, c_growth, now, sums)
             triggered += slot_rates[j]
 
         # In a gap the background is held as it was: unknown is not quiet.
@@ -220,10 +221,13 @@ def _recurse(
             notes[i, RATE] = _observe(state, active, base, triggered) if adapts else base + triggered
             for j in range(mainshocks.SLOTS):
                 mainshocks.credit(slots[j], slot_rates[j] / notes[i, RATE])
-        if kind[i] <= observations.TRIGGER and not (
-            adapts and k > 0 and mainshocks.admit(slots, excess[i], alpha, now, sums)
-        ):
-            state[TIED] += math.exp(alpha * excess[i])
+        if kind[i] <= observations.TRIGGER:
+            j = mainshocks.slot_for(slots, excess[i], alpha, now) if adapts and k > 0 else -1
+            if j < 0:
+                state[TIED] += math.exp(alpha * excess[i])
+            else:
+                mainshocks.release(slots[j], alpha, c, c_growth, now, sums)
+                mainshocks.fill(slots[j], excess[i], now)
         state[TIME], state[TRIGGERED_RATE], state[BASE_RATE] = now, triggered, base
 
         if kind[i] == observations.MARK:

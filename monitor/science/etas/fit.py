@@ -9,7 +9,9 @@ from monitor.science._jit import Floats
 from monitor.science.etas import filter
 from monitor.science.etas.observations import EVENT, Observations
 from monitor.science.etas.parameters import (
+    ALPHA,
     LEAST,
+    LOG_PRODUCTIVITY,
     LOG_GAIN,
     LOG_MU,
     MOST,
@@ -25,6 +27,8 @@ _LONGEST_STEP_SD = 1.5
 # How far the resting rate may lie from the reference rate's background share, in its logarithm.
 _REFERENCE_SD = 0.25
 _USUAL_BACKGROUND_SHARE = 0.75
+_LEAST_BACKGROUND_SHARE = 0.4
+_ORDINARY_EXCESS = np.arange(0, 2.5, 0.1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,11 +75,12 @@ class _Objective:
         log_rates = np.log(notes[self.is_event, filter.RATE])
         return float(log_rates.sum() - notes[:, filter.INTEGRAL].sum()), log_rates
 
-    def background_share(self, coordinates: Floats) -> float:
-        """The share of events that are not aftershocks, drawn to the usual share while they are few."""
-        notes = self.run(coordinates).notes[self.is_event]
-        triggered = (notes[:, filter.TRIGGERED] / notes[:, filter.RATE]).sum()
-        return float((len(notes) - triggered + 5 * _USUAL_BACKGROUND_SHARE) / (len(notes) + 5))
+
+def _background_share(coordinates: Floats) -> float:
+    """The share of events in ordinary times that are not aftershocks. A great sequence is not ordinary."""
+    weights = 10**-_ORDINARY_EXCESS
+    productivity = np.exp(coordinates[LOG_PRODUCTIVITY] + coordinates[ALPHA] * (_ORDINARY_EXCESS - 1))
+    return max(1 - float(productivity @ weights / weights.sum()), _LEAST_BACKGROUND_SHARE)
 
 
 def fit(
@@ -96,7 +101,7 @@ def fit(
     if prior is None and model.reference_rate_per_day and model.aftershocks:
         if guess is None:
             guess = _climb(objective, scaled, None, 0.1)[0].mean
-        share = objective.background_share(guess)
+        share = _background_share(guess)
         scaled = first_belief(model, events, objective.watched_days, driver_scale, share)
     belief, log_likelihood = _climb(objective, _rescaled(prior, scaled), guess, tolerance)
     magnitudes = fit_magnitude_law(objective.nodes.excess[objective.is_event] + data.m_min, data.m_min)
@@ -124,7 +129,7 @@ def _climb(
     def evaluate(coordinates: Floats) -> tuple[float, float, Floats, Floats]:
         log_likelihood, log_rates = objective(coordinates)
         offset = (coordinates - prior.mean)[free]
-        height = log_likelihood - 0.5 * offset @ precision @ offset
+        height = log_likelihood - 0.5 * float(offset @ precision @ offset)
         return (height if math.isfinite(height) else -math.inf), log_likelihood, log_rates, coordinates
 
     height, log_likelihood, log_rates, here = max(

@@ -16,7 +16,7 @@ from monitor.science.etas.parameters import ALPHA, LEAST, MOST, Model
 _DRAWS = 200
 # A run stops at this many times the events expected without any cascade, so no fit can explode.
 _BOUND_FACTOR = 30
-_BOUND_LIMITS = (200, 500_000)
+_BOUND_LIMITS = (100, 500_000)
 # Once this share of runs is stopped, the top of the 95% range is close to being the bound itself.
 _BOUNDED_SHARE = 0.02
 _ENOUGH_HITS = 100
@@ -109,7 +109,7 @@ def direct_events(model: Model, estimate: Estimate, state: filter.State, horizon
     best = model.parameters(estimate.belief.mean)
     sums = state.sums + state.vector[filter.TIED]
     for slot in state.slots.copy():
-        mainshocks.release(slot, best.alpha, state.time_days, sums)
+        mainshocks.release(slot, best.alpha, best.c, best.c_growth, state.time_days, sums)
     aftershocks = best.k * omori.weights(best.c, best.p) * sums @ omori.lifetimes_days(horizon_days)
     return float(aftershocks + state.mean_ratio * state.vector[filter.BASE_RATE] * horizon_days)
 
@@ -133,7 +133,9 @@ def _draw(
         [normals, -normals]
     )
     coordinates = np.clip(coordinates, LEAST[:, None], MOST[:, None])
-    mu, k, c, alpha, p, jumps, pace, beta, decay_per_hour = model.parameter_columns(coordinates)
+    mu, k, c, alpha, p, jumps, pace, c_growth, beta, decay_per_hour = model.parameter_columns(coordinates)
+
+    c_growth = c_growth * (model.name != "stationary")
 
     # The running sums were weighed with the best alpha, so the past keeps that one.
     coordinates[ALPHA] = best.alpha
@@ -141,9 +143,10 @@ def _draw(
     amplitudes = (
         model.parameter_columns(coordinates)[1][:, None] * weights * (state.sums + state.vector[filter.TIED])
     )
-    for time_days, excess, multiplier, log_variance in state.slots[state.slots[:, mainshocks.MULTIPLIER] > 0]:
+    for slot in state.slots[state.slots[:, mainshocks.MULTIPLIER] > 0]:
+        time_days, excess, multiplier, log_variance = slot
         # A large event's present rate was learned from its aftershocks; only its decay follows the draw.
-        age_days = state.time_days - time_days
+        age_days = max(state.time_days - time_days + mainshocks.own_c(slot, best.c, best.c_growth) - best.c, 0)
         rate = multiplier * best.k * math.exp(best.alpha * excess) * (age_days + best.c) ** -best.p
         scale = rate * rng.gamma(1 / log_variance, log_variance, _DRAWS) * (age_days + c) ** p
         amplitudes += scale[:, None] * weights * np.exp(-omori.RATES_PER_DAY * age_days)
@@ -160,4 +163,4 @@ def _draw(
     active_scale = state.vector[filter.BASE_RATE] / (mu + gain * max(now, 0.0))
     b_beta = math.log(10) * law.b_value * rng.gamma(law.weight_events, 1 / law.weight_events, _DRAWS)
     driven = (gain * now / mu, gain * settled / mu, 24 * decay_per_hour)
-    return np.column_stack([mu, k, c, alpha, p, jumps, pace, *driven, active_scale, b_beta]), amplitudes
+    return np.column_stack([mu, k, c, alpha, p, jumps, pace, c_growth, *driven, active_scale, b_beta]), amplitudes

@@ -52,11 +52,17 @@ def credit(slot: Floats, share: float) -> None:
 
 
 @kernel
-def release(slot: Floats, alpha: float, now: float, sums: Floats) -> None:
+def own_c(slot: Floats, c: float, c_growth: float) -> float:
+    return min(c * math.exp(c_growth * slot[EXCESS]), omori.C_LIMITS_DAYS[1])
+
+
+@kernel
+def release(slot: Floats, alpha: float, c: float, c_growth: float, now: float, sums: Floats) -> None:
     """Fix the multiplier, and hand the event to the running sums of all the others."""
+    age = max(now - slot[TIME] + own_c(slot, c, c_growth) - c, 0.0)
     weight = slot[MULTIPLIER] * math.exp(alpha * slot[EXCESS])
     for k in range(omori.TERMS):
-        sums[k] += weight * math.exp(-min(omori.RATES_PER_DAY[k] * (now - slot[TIME]), 200.0))
+        sums[k] += weight * math.exp(-min(omori.RATES_PER_DAY[k] * age, 200.0))
     slot[MULTIPLIER] = 0.0
 
 
@@ -66,18 +72,18 @@ def is_spent(slot: Floats, now: float, rate: float, others: float) -> bool:
 
 
 @kernel
-def admit(slots: Floats, excess: float, alpha: float, now: float, sums: Floats) -> bool:
-    """Give a new event the slot that matters least, if it matters more over the coming day."""
+def slot_for(slots: Floats, excess: float, alpha: float, now: float) -> int:
+    """The slot that matters least, if a new event matters more over the coming day; else -1."""
     if excess < LEAST_EXCESS - 1e-6:
-        return False
+        return -1
     weakest, least = -1, math.exp(alpha * excess)
     for j in range(SLOTS):
         weight = slots[j, MULTIPLIER] * math.exp(alpha * slots[j, EXCESS]) / (1 + now - slots[j, TIME])
         if weight < least:
             weakest, least = j, weight
-    if weakest < 0:
-        return False
-    release(slots[weakest], alpha, now, sums)
-    slots[weakest, TIME], slots[weakest, EXCESS] = now, excess
-    slots[weakest, MULTIPLIER], slots[weakest, LOG_VARIANCE] = 1.0, FIRST_LOG_VARIANCE
-    return True
+    return weakest
+
+
+@kernel
+def fill(slot: Floats, excess: float, now: float) -> None:
+    slot[TIME], slot[EXCESS], slot[MULTIPLIER], slot[LOG_VARIANCE] = now, excess, 1.0, FIRST_LOG_VARIANCE

@@ -23,13 +23,14 @@ class Parameters(NamedTuple):
     p: float
     jumps_per_day: float = 0.0
     pace: float = 1.0  # scales every speed and rate in `dynamics`
+    c_growth: float = 0.0  # a large event has c e^(c_growth (M - m_min)): it hides its first aftershocks
     beta: float = 0.0  # events a day for each unit of the driver sustained for an hour
     decay_per_hour: float = 0.078
 
 
 # Coordinates, chosen to be nearly independent. Productivity is the number of direct aftershocks in 30 days
 # of an event one unit above m_min; gain is the steady rate for a unit of the driver, beta / decay.
-LOG_MU, LOG_PRODUCTIVITY, LOG_C, ALPHA, P, LOG_JUMPS, LOG_PACE, LOG_GAIN, LOG_DECAY = range(9)
+LOG_MU, LOG_PRODUCTIVITY, LOG_C, ALPHA, P, LOG_JUMPS, LOG_PACE, C_GROWTH, LOG_GAIN, LOG_DECAY = range(10)
 _PRODUCTIVITY_DAYS = 30.0
 
 # Mean, standard deviation, least and most. The means of mu and gain are set from the data's own scale.
@@ -42,6 +43,7 @@ _PRIOR = np.array(
         (1.12, 0.15, *omori.P_LIMITS),
         (math.log(1 / 365), 1.0, -12.0, 1.0),
         (0.0, 0.7, -4.0, 5.0),
+        (0.2, 0.4, -0.5, 2.0),
         (0.0, 2.5, -80.0, 80.0),
         (math.log(0.078), 1.0, -8.0, 3.0),
     ]
@@ -74,6 +76,7 @@ class Model:
             [LOG_MU] * (self.aftershocks or self.reference_rate_per_day is None)
             + [LOG_PRODUCTIVITY, LOG_C, ALPHA, P] * self.aftershocks
             + [LOG_JUMPS, LOG_PACE] * (self.name != "stationary")
+            + [C_GROWTH] * (self.name != "stationary" and self.aftershocks)
             + [LOG_GAIN, LOG_DECAY] * (self.name == "driven")
         )
 
@@ -82,11 +85,12 @@ class Model:
 
     def parameter_columns(self, coordinates: Floats) -> Floats:
         """The fields of `Parameters` along the first axis, from coordinates along the first axis."""
-        mu, productivity, c, _, _, jumps, pace, gain, decay = np.exp(coordinates)
+        mu, productivity, c, _, _, jumps, pace, _, gain, decay = np.exp(coordinates)
         alpha, p = coordinates[ALPHA], coordinates[P]
         k = productivity * np.exp(-alpha) / omori.integral(c, p, _PRODUCTIVITY_DAYS) * self.aftershocks
         beta = gain * decay * (self.name == "driven")
-        return np.array([mu, k, c, alpha, p, jumps * (self.name != "stationary"), pace, beta, decay])
+        jumps = jumps * (self.name != "stationary")
+        return np.array([mu, k, c, alpha, p, jumps, pace, coordinates[C_GROWTH], beta, decay])
 
 
 @dataclass(frozen=True, eq=False)
