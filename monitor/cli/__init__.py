@@ -12,6 +12,8 @@ from monitor import __version__
 from monitor.cli import catalog, demo, etas, service, status, stress
 from monitor.errors import InputError, MonitorError
 
+_INTERRUPTED = 130
+
 
 def _typer(description: str) -> typer.Typer:
     return typer.Typer(
@@ -58,13 +60,31 @@ def _options(
     pass
 
 
+def _end_on_swallowed_interrupt(lost: "sys.UnraisableHookArgs") -> None:
+    # Ctrl-C inside one of the compiler's callbacks would print a traceback and go on.
+    if lost.exc_type is KeyboardInterrupt:
+        os._exit(_INTERRUPTED)
+    sys.__unraisablehook__(lost)
+
+
 def main() -> None:
     # The arrays here are small, and extra threads would only compete with the daemon's own.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(encoding="utf-8")
+    sys.unraisablehook = _end_on_swallowed_interrupt
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="surrogateescape")
     try:
-        app(prog_name="quake-monitor")
+        try:
+            app(prog_name="quake-monitor")
+        finally:
+            sys.stdout.flush()
+    except KeyboardInterrupt:
+        sys.exit(_INTERRUPTED)
     except (MonitorError, OSError, sqlite3.OperationalError) as error:
-        print(f"error: {error}", file=sys.stderr)
+        if isinstance(error, OSError):
+            # What could not be written would fail again, noisily, when Python exits.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+        if not isinstance(error, BrokenPipeError):
+            print(f"error: {error}", file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)

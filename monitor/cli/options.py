@@ -1,8 +1,11 @@
 """The options that several commands share, and their checks."""
 
+import inspect
 import math
+import os
 from collections.abc import Callable
 from enum import StrEnum
+from itertools import pairwise
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -14,22 +17,47 @@ from monitor.times import format_time, parse_duration, parse_time
 _PLOT_SUFFIXES = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
 
 
-def parsed(flag: str, parse: Callable[[str], Any], metavar: str, description: str) -> Any:
+def parsed(
+    flag: str, parse: Callable[[str], Any], metavar: str, description: str, shown: str | bool = True
+) -> Any:
     def convert(text: object) -> Any:
         try:
-            return parse(str(text))
+            # A default comes here too, already parsed.
+            return parse(text) if isinstance(text, str) else text
         except InputError as error:
-            raise InputError(f"{flag}: {error}") from None
+            raise typer.BadParameter(str(error)) from None
 
-    return typer.Option(flag, parser=convert, metavar=metavar, help=description)
+    return typer.Option(flag, parser=convert, metavar=metavar, help=description, show_default=shown)
+
+
+def with_flags_of(group: type) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    """Make flags of a dataclass's fields, and hand them to the command as its first argument."""
+    shared = inspect.signature(group).parameters
+
+    def decorate(command: Callable[..., None]) -> Callable[..., None]:
+        def run(**flags: Any) -> None:
+            command(group(**{name: flags.pop(name) for name in shared}), **flags)
+
+        _, *own = inspect.signature(command).parameters.values()
+        flags = [flag.replace(kind=flag.KEYWORD_ONLY) for flag in (*shared.values(), *own)]
+        flags.sort(key=lambda flag: flag.default is not flag.empty)
+        run.__name__, run.__doc__ = command.__name__, command.__doc__
+        run.__annotations__ = {flag.name: flag.annotation for flag in flags}
+        run.__signature__ = inspect.Signature(flags)  # type: ignore[attr-defined]
+        return run
+
+    return decorate
 
 
 def time_option(flag: str, description: str) -> Any:
     return parsed(flag, parse_time, "TIME", description)
 
 
-def duration_option(flag: str, description: str) -> Any:
-    return parsed(flag, lambda text: _above_zero(parse_duration(text), text), "DURATION", description)
+def duration_option(flag: str, description: str, default: str) -> Any:
+    def parse(text: str) -> float:
+        return _above_zero(parse_duration(text), text)
+
+    return parsed(flag, parse, "DURATION", f"{description} Default: {default}.", shown=False)
 
 
 def positive_option(flag: str, metavar: str, description: str) -> Any:
@@ -58,13 +86,15 @@ def _plot_path(text: str) -> Path:
         raise InputError(f"{text!r} must end in one of {', '.join(_PLOT_SUFFIXES)}")
     if not path.parent.is_dir():
         raise InputError(f"there is no folder {path.parent}; make it first")
+    if path.is_dir() or not os.access(path if path.exists() else path.parent, os.W_OK):
+        raise InputError(f"cannot write {path}; choose another place")
     return path
 
 
 def in_order(**times_us: int) -> None:
     """The names are those of the flags."""
     flags = [(f"--{name.rstrip('_')}", time_us) for name, time_us in times_us.items()]
-    for (first, first_us), (second, second_us) in zip(flags, flags[1:], strict=False):
+    for (first, first_us), (second, second_us) in pairwise(flags):
         if first_us >= second_us:
             raise InputError(
                 f"{second} ({format_time(second_us)}) must be later than {first} ({format_time(first_us)})"
@@ -86,6 +116,7 @@ MMin = Annotated[float, parsed("--m-min", number, "M", "The least magnitude that
 From = Annotated[int, time_option("--from", "The start: ISO 8601, in UTC unless it has an offset.")]
 To = Annotated[int, time_option("--to", "The end.")]
 Plot = Annotated[Path | None, parsed("--plot", _plot_path, "FILE", "Also save a plot (.png, .svg or .pdf).")]
+Gaps = Annotated[bool, typer.Option(help="Take an unbelievable silence as an outage, not as quiet.")]
 Timezone = Annotated[
     str | None,
     typer.Option(metavar="ZONE", help="Of times without an offset in a plain table. Default: UTC."),

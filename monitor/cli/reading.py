@@ -1,6 +1,6 @@
-"""Reading the files that a command is given."""
+"""Reading the files that a command is given, and saying what they cannot support."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -9,11 +9,14 @@ from monitor.cli.options import DateOrder
 from monitor.cli.printing import note
 from monitor.errors import InputError
 from monitor.formats import TableOptions, read_catalog, read_file, read_series
-from monitor.records import Catalog, EventKind, Series, Span
+from monitor.records import Catalog, EventKind, Series, Span, intersect, outages
 from monitor.times import DAY_US, format_duration, format_second, parse_timezone
 
-# A window may reach past a file's events by this many of their longest spacings without a note.
+# A window may reach past a file's rows by this many of their longest spacings without a note.
 _PLAUSIBLE_SPACINGS = 3
+_PLAUSIBLE_MAGNITUDE_MARGIN = 0.25
+_ENOUGH_TO_SHOW_A_FLOOR = 20
+_SILENCES_NAMED = 3
 
 
 def table_options(
@@ -30,55 +33,97 @@ def table_options(
 def catalog_of(path: Path, options: TableOptions) -> Catalog:
     reading = read_catalog(read_file(path), str(path), options)
     for text in reading.notes:
-        note(text if str(path) in text else f"{path}: {text}")
+        _note_on(path, text)
     return reading.records
 
 
-def counted_events(path: Path, catalog: Catalog, m_min: float, window: Span) -> Catalog:
-    """The earthquakes that a rate is made of, up to the window's end."""
-    if (
-        len(catalog)
-        and (catalog.kind == EventKind.FELT_REPORT.value).any()
-        and (catalog.kind != EventKind.EARTHQUAKE.value).all()
-    ):
-        raise InputError(
-            f"{path} holds only felt reports, which are too coarse for a rate; use a hypocentre list"
-        )
-    if not len(catalog) or catalog.time_us[0] >= window.end_us or catalog.time_us[-1] < window.start_us:
-        held = (
-            f"runs from {format_second(catalog.time_us[0])} to {format_second(catalog.time_us[-1])}"
-            if len(catalog)
-            else "is empty"
-        )
-        raise InputError(
-            f"{path} has no events between {format_second(window.start_us)} and {format_second(window.end_us)}; it {held}"
-        )
-    counts = catalog.counts_in_rate(m_min)
-    if not counts.any():
-        raise InputError(f"{path} has no earthquake of magnitude {m_min:g} or more; lower --m-min")
+@dataclass(frozen=True)
+class Counted:
+    """The earthquakes that a rate is made of, and the outages among them."""
 
-    if others := np.count_nonzero(catalog.kind != EventKind.EARTHQUAKE.value):
-        note(f"{path}: {others:,} blasts and other events that are not earthquakes are left out")
-    longest_us = max(_PLAUSIBLE_SPACINGS * np.diff(catalog.time_us).max(initial=0), DAY_US)
-    for side, silent_us in (
-        ("before its first", catalog.time_us[0] - window.start_us),
-        ("after its last", window.end_us - catalog.time_us[-1]),
-    ):
-        if silent_us > longest_us:
-            note(
-                f"{path}: the {format_duration(int(silent_us))} {side} event are taken as quiet; narrow the window if the file does not cover them"
+    events: Catalog
+    gaps: list[Span]
+
+
+def counted_events(path: Path, options: TableOptions, m_min: float, window: Span, gaps: bool) -> Counted:
+    """Rows after the window can bring a note or a refusal, but never change what is returned."""
+    catalog = catalog_of(path, options)
+    _check_magnitudes(path, catalog, m_min)
+    _check_reach(path, catalog, window)
+    known = catalog[catalog.time_us < window.end_us]
+    if others := np.count_nonzero(known.kind != EventKind.EARTHQUAKE.value):
+        _note_on(path, f"blasts, felt reports and other such rows are left out: {others:,}")
+
+    taken = intersect(outages(known.time_us), window) if gaps else []
+    _note_silences(path, taken, "taken as an outage, not as quiet (--no-gaps undoes that)")
+    ends_us = {gap.end_us for gap in taken}
+    left = [gap for gap in intersect(outages(catalog.time_us), window) if gap.end_us not in ends_us]
+    _note_silences(path, left, "taken as quiet, though it looks like an outage")
+    return Counted(known[known.counts_in_rate(m_min)], taken)
+
+
+def _check_magnitudes(path: Path, catalog: Catalog, m_min: float) -> None:
+    if not len(catalog):
+        raise InputError(f"{path} holds no events; give a catalog with at least one row")
+    magnitudes = catalog.magnitude[catalog.counts_in_rate(-np.inf)]
+    if not len(magnitudes):
+        if (catalog.kind == EventKind.FELT_REPORT.value).any():
+            raise InputError(f"{path} holds felt reports, too coarse for a rate; use a hypocentre list")
+        raise InputError(f"{path} has no earthquake with a magnitude; see how `catalog` reads its columns")
+    if not catalog.counts_in_rate(m_min).any():
+        raise InputError(
+            f"{path} has no earthquake of magnitude {m_min:g} or more "
+            f"(its largest is {magnitudes.max():g}); lower --m-min"
+        )
+    if len(magnitudes) >= _ENOUGH_TO_SHOW_A_FLOOR and m_min < magnitudes.min() - _PLAUSIBLE_MAGNITUDE_MARGIN:
+        _note_on(
+            path,
+            f"its smallest magnitude is {magnitudes.min():g}, so it is not complete from {m_min:g} "
+            "and the results are biased; raise --m-min",
+        )
+
+
+def _check_reach(path: Path, catalog: Catalog, window: Span) -> None:
+    first_us, last_us = int(catalog.time_us[0]), int(catalog.time_us[-1])
+    slack_us = max(_PLAUSIBLE_SPACINGS * int(np.diff(catalog.time_us).max(initial=0)), DAY_US)
+    if window.end_us < first_us - slack_us or window.start_us > last_us + slack_us:
+        raise InputError(
+            f"{path} runs from {format_second(first_us)} to {format_second(last_us)} "
+            f"and has no events {_between(window)}; choose times that it covers"
+        )
+    silences_us = {"before its first": first_us - window.start_us, "after its last": window.end_us - last_us}
+    for side, silent_us in silences_us.items():
+        if silent_us > slack_us:
+            _note_on(
+                path,
+                f"the {format_duration(silent_us)} {side} event are taken as quiet; "
+                "narrow the window if the file does not cover them",
             )
-    return catalog[counts & (catalog.time_us < window.end_us)]
+
+
+def _note_silences(path: Path, silences: list[Span], reading: str) -> None:
+    for silence in silences[:_SILENCES_NAMED]:
+        _note_on(path, f"the silence {_between(silence)} is {reading}")
+    if len(silences) > _SILENCES_NAMED:
+        _note_on(path, f"and likewise {len(silences) - _SILENCES_NAMED} more")
 
 
 def driver_of(path: Path, column: str | None, options: TableOptions, window: Span) -> Series:
     reading = read_series(read_file(path), str(path), column, replace(options, columns=None))
     for text in reading.notes:
-        note(text if str(path) in text else f"{path}: {text}")
+        _note_on(path, text)
     samples = reading.records[reading.records.time_us < window.end_us]
     if not (samples.time_us >= window.start_us).any():
-        raise InputError(
-            f"{path} has no values between {format_second(window.start_us)} and {format_second(window.end_us)}; "
-            "check its dates and --timezone"
-        )
+        raise InputError(f"{path} has no values {_between(window)}; check its dates and --timezone")
+    last_us = int(samples.time_us[-1])
+    if window.end_us - last_us > _PLAUSIBLE_SPACINGS * np.diff(samples.time_us[-2:]).sum():
+        _note_on(path, f"the driver is taken as zero soon after its value of {format_second(last_us)}")
     return samples
+
+
+def _between(span: Span) -> str:
+    return f"between {format_second(span.start_us)} and {format_second(span.end_us)}"
+
+
+def _note_on(path: Path, text: str) -> None:
+    note(text if str(path) in text else f"{path}: {text}")

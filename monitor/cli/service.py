@@ -13,7 +13,7 @@ import typer
 
 from monitor.cli import options
 from monitor.cli.printing import note, progress
-from monitor.errors import InputError
+from monitor.errors import InputError, MonitorError
 from monitor.times import EARLIEST_US, LATEST_US, format_second
 
 if TYPE_CHECKING:
@@ -119,22 +119,22 @@ def replay(
                     else plot.with_stem(f"{plot.stem}-{region.replace('/', '-')}")
                 )
                 plot_region(path, store, region, settings, Span(from_us, to_us + 1))
-        if store.facts.of_kind("failing"):
-            raise typer.Exit(1)
+        if failing := store.facts.of_kind("failing"):
+            raise MonitorError(
+                "; ".join(f"{' '.join(part)}: {failure['error']}" for part, failure in failing.items())
+            )
 
 
 def _print_summary(store: "Store", region: str) -> None:
     from monitor.records import ALL_TIME
 
     results = store.results
-    print(
-        f"{region}: {results.count(region, 'events'):,} events, {results.count(region, 'forecast'):,} forecasts"
-    )
+    events, forecasts = results.count(region, "events"), results.count(region, "forecast")
+    print(f"{region}: {events:,} events, {forecasts:,} forecasts")
     if stress := results.values(region, "stress", ALL_TIME, ["stress_mpa", "lower_mpa", "upper_mpa"]):
         time_us, peak, lower, upper = max(stress, key=lambda row: row[1])
-        print(
-            f"  highest stress {peak:.1f} MPa (95% band {lower:.1f} to {upper:.1f}) at {format_second(time_us)}"
-        )
+        band = f"95% band {lower:.1f} to {upper:.1f}"
+        print(f"  highest stress {peak:.1f} MPa ({band}) at {format_second(time_us)}")
     alerts = list(results.rows(region, "alerts"))
     for row in alerts:
         print(f"  {format_second(row.time_us)}  {row.fields['rule']} {row.fields['state']}")
@@ -161,7 +161,8 @@ def export(
 ) -> None:
     """Print one series of a region as CSV. --plot draws the whole region."""
     first_us, last_us = EARLIEST_US if from_us is None else from_us, LATEST_US if to_us is None else to_us
-    options.in_order(from_=first_us, to=last_us)
+    if first_us != last_us:
+        options.in_order(from_=first_us, to=last_us)
     config = configuration(config_path, data_dir)
     from monitor.outputs import tables
     from monitor.outputs.series import ALL_SERIES, FEEDS
@@ -200,7 +201,8 @@ def publish(config_path: options.ConfigFile = USUAL_CONFIG, data_dir: options.Da
     config = configuration(config_path, data_dir)
     if not config.influxdb:
         raise InputError(
-            f'{config_path} has no influxdb key; add one such as influxdb: {{url: "http://127.0.0.1:8086", database: quake}}'
+            f"{config_path} has no influxdb key; add one such as "
+            'influxdb: {url: "http://127.0.0.1:8086", database: quake}'
         )
     from monitor.outputs import publishing
     from monitor.outputs.influx_client import InfluxClient

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from monitor.cli import options
-from monitor.cli.printing import print_json
+from monitor.cli.printing import note, print_json
 from monitor.cli.service import USUAL_CONFIG, configuration
 from monitor.times import SECOND_US, format_duration
 
@@ -36,6 +36,10 @@ def status(
     has_results = any(Store.path_of(config.data_dir, mode).exists() for mode in ("live", "replay"))
     with Store.existing(config.data_dir) if has_results else Store(Path(":memory:"), "live") as store:
         report = read_status(config, store, Clock().now_us())
+    if not has_results:
+        # No feed has failed, but nothing is being watched either.
+        report["healthy"] = False
+        note(f"{config.data_dir} holds no results yet; use `quake-monitor run` or `replay` first")
     if as_json:
         print_json(report)
     else:
@@ -49,7 +53,8 @@ def _ago(age_s: int) -> str:
 
 
 def _lines(report: dict[str, Any]) -> Iterator[str]:
-    yield f"{'Healthy' if report['healthy'] else 'NOT HEALTHY'} at {report['time']}; {_DAEMON[report['daemon']]}."
+    verdict = "Healthy" if report["healthy"] else "NOT HEALTHY"
+    yield f"{verdict} at {report['time']}; {_DAEMON[report['daemon']]}."
     for failure in report["failures"]:
         yield f"FAILING since {failure['since']}: {failure['part']}: {failure['error']}"
     if any((outbox := report["outbox"]).values()):

@@ -40,8 +40,9 @@ def stress(
     hindsight: Annotated[bool, typer.Option("--hindsight", help="Use later events too.")] = False,
     decluster: Annotated[bool, typer.Option(help="Tell aftershocks from the background.")] = True,
     step_us: Annotated[
-        int, options.duration_option("--step", "Between rows; also the printed method's bin.")
-    ] = "1d",  # type: ignore[assignment]
+        int, options.duration_option("--step", "Between rows; also the printed method's bin.", "1d")
+    ] = DAY_US,
+    gaps: options.Gaps = True,
     timezone: options.Timezone = None,
     columns: options.Columns = None,
     date_order: options.DateOrderOption = None,
@@ -50,30 +51,34 @@ def stress(
 ) -> None:
     """Print the stress inferred from the earthquake rate, with its 95% band."""
     options.in_order(from_=from_us, to=to_us)
-    if not 1 <= (to_us - from_us) // step_us <= _MOST_ROWS:
-        raise InputError(f"--step must fit between 1 and {_MOST_ROWS:,} times between --from and --to")
+    if (to_us - from_us) // step_us > _MOST_ROWS:
+        raise InputError(f"--step would give over {_MOST_ROWS:,} rows; lengthen it, or narrow the window")
+    if step_us > to_us - from_us:
+        step_us = to_us - from_us
+        note("the window is shorter than --step, so the rows are its start and its end")
     import numpy as np
 
     from monitor import science
     from monitor.cli import reading
     from monitor.formats import write_csv
-    from monitor.records import Span, intersect, outages
+    from monitor.records import Span
 
-    window = Span(from_us, to_us + 1)
-    catalog = reading.catalog_of(file, reading.table_options(timezone, columns, date_order, encoding))
-    events = reading.counted_events(file, catalog, m_min, window)
-    gaps = intersect(outages(catalog.time_us), window) if method == Method.BAYES else []
-    for gap in gaps:
-        note(
-            f"{file}: the silence from {format_second(gap.start_us)} to {format_second(gap.end_us)} is taken as a gap"
-        )
+    is_bayes = method == Method.BAYES
+    reader = reading.table_options(timezone, columns, date_order, encoding)
+    counted = reading.counted_events(file, reader, m_min, Span(from_us, to_us + 1), gaps and is_bayes)
+    events = counted.events
+    if not (events.time_us >= from_us).any():
+        note(f"{file} has no earthquake of magnitude {m_min:g} or more between --from and --to")
+    if reference_rate is None:
+        note("with no --reference-rate, the usual rate is estimated from the window itself")
     time_us = np.arange(from_us, to_us + 1, step_us)
-    time_days, gaps_days = (time_us - from_us) / DAY_US, (np.array(gaps).reshape(-1, 2) - from_us) / DAY_US
+    time_days = (time_us - from_us) / DAY_US
+    gaps_days = (np.array(counted.gaps).reshape(-1, 2) - from_us) / DAY_US
     data = science.Observations((events.time_us - from_us) / DAY_US, events.magnitude, m_min, 0.0, gaps_days)
     fault = science.Fault(a_sigma, stressing_rate)
 
     found: science.Stress | np.ndarray
-    if method == Method.BAYES:
+    if is_bayes:
         with progress("inferring the stress"):
             background = science.infer_background(
                 data,
@@ -86,6 +91,8 @@ def stress(
         table = [found.stress_mpa, found.lower_mpa, found.upper_mpa]
         title = "in hindsight" if hindsight else "as known at each moment"
     else:
+        if hindsight:
+            note("--method dieterich does not use --hindsight")
         mean_rate = max(len(data.between(-1e-9, time_days[-1]).time_days), 1) / time_days[-1]
         try:
             found = science.stress_as_printed(fault, reference_rate or mean_rate, data.time_days, time_days)
@@ -99,4 +106,4 @@ def stress(
     if plot:
         from monitor.outputs.analysis_plots import plot_stress
 
-        plot_stress(plot, f"{file.name}: stress {title}", from_us, data, time_days, found)
+        plot_stress(plot, f"{file.name}: stress {title}", from_us, data, time_days, found, counted.gaps)

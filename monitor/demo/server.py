@@ -11,13 +11,17 @@ from monitor.demo.swarm import HISTORY_DAYS, Swarm
 from monitor.service.clock import Clock
 from monitor.times import DAY_US, format_time, parse_time
 
-_HEADER = "#EventID|Time|Latitude|Longitude|Depth/km|Author|Catalog|Contributor|ContributorID|MagType|Magnitude|MagAuthor|EventLocationName|EventType"
+_HEADER = (
+    "#EventID|Time|Latitude|Longitude|Depth/km|Author|Catalog|Contributor|ContributorID|"
+    "MagType|Magnitude|MagAuthor|EventLocationName|EventType"
+)
 
 
 def _events_text(swarm: Swarm, query: dict[str, str], now_us: int) -> str:
     start_us, end_us = parse_time(query["starttime"]), min(parse_time(query["endtime"]), now_us)
     lines = [
-        f"{e.id}|{format_time(e.time_us)}|{e.latitude}|{e.longitude}|{e.depth_km}|||||M|{e.magnitude}||{e.place}|earthquake"
+        f"{e.id}|{format_time(e.time_us)}|{e.latitude}|{e.longitude}|{e.depth_km}"
+        f"|||||M|{e.magnitude}||{e.place}|earthquake"
         for e in swarm.events[slice(*swarm.events.time_us.searchsorted((start_us, end_us + 1)))]
     ]
     return "\n".join([_HEADER, *lines, ""])
@@ -29,6 +33,11 @@ def _strain_text(swarm: Swarm, start_us: int, now_us: int) -> str:
         f"{format_time(t)},{v}\n" for t, v in zip(known.time_us.tolist(), known.value.tolist(), strict=True)
     )
     return "time,value\n" + "".join(rows)
+
+
+class _QuietServer(ThreadingHTTPServer):
+    def handle_error(self, request: object, client_address: object) -> None:
+        """A stopping daemon may hang up. Any other failure shows as that of its feed."""
 
 
 @contextmanager
@@ -65,8 +74,8 @@ def serve(swarm: Swarm, clock: Clock, on_message: Callable[[str, str], None]) ->
         def log_message(self, format: str, *args: object) -> None:
             pass
 
-    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
-        threading.Thread(target=server.serve_forever, daemon=True).start()
+    with _QuietServer(("127.0.0.1", 0), Handler) as server:
+        threading.Thread(target=server.serve_forever, args=(0.05,), daemon=True).start()
         try:
             yield f"127.0.0.1:{server.server_port}"
         finally:

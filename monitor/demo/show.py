@@ -4,6 +4,7 @@ import os
 import tempfile
 import textwrap
 import threading
+import time
 from collections.abc import Callable
 from pathlib import Path
 
@@ -13,20 +14,25 @@ from monitor import science
 from monitor.alerts import DISCLAIMER, wording
 from monitor.config import Config
 from monitor.demo import swarm
+from monitor.demo.pacing import PacedClock
 from monitor.demo.server import serve
 from monitor.errors import MonitorError
 from monitor.outputs.channels import open_channels
 from monitor.records import Span
-from monitor.service.clock import Clock
 from monitor.service.daemon import open_daemon
 from monitor.store import Store
 from monitor.times import DAY_US, HOUR_US, format_second, parse_time
 
 _REGION = "simulated"
 _ONSET_US = parse_time("2030-01-10")
-_SHOWN = Span(_ONSET_US - 2 * DAY_US, _ONSET_US + 10 * DAY_US)
+_SHOWN = Span(_ONSET_US - DAY_US, _ONSET_US + 7 * DAY_US)
 _SPEED = 16 * 3600
 _LINE_EVERY_US = 12 * HOUR_US
+_TICK_S = 0.05
+# The clock crawls while it is this far ahead of the latest forecast, and once the swarm is over.
+_LONGEST_LEAD_US = 9 * HOUR_US
+_CRAWL = 1 / 16
+_PATIENCE_S = 10.0
 
 
 def warm_up() -> None:
@@ -62,16 +68,14 @@ def _config(folder: Path, address: str) -> Config:
 def play(say: Callable[[str], None], stop: threading.Event, stay: bool, plot: Path | None) -> None:
     # A proxy could not reach this machine's loopback.
     os.environ["no_proxy"] = os.environ["NO_PROXY"] = "127.0.0.1"
-    say("SIMULATED DATA. Magma intrudes on day 0. The daemon polls a loopback catalog and strainmeter,")
-    say(f"at {_SPEED // 3600} hours a second, and sends its alerts to a loopback webhook.\n")
 
     def on_message(title: str, body: str) -> None:
         lines = [
-            part for line in body.splitlines() for part in textwrap.wrap(line, 104, subsequent_indent="  ")
+            part for line in body.splitlines() for part in textwrap.wrap(line, 96, subsequent_indent="  ")
         ]
         say("\n".join(["", f"  ALERT {title}", *(f"  | {line}" for line in lines), ""]))
 
-    simulated, clock = swarm.simulate(_ONSET_US), Clock(_SHOWN.start_us - DAY_US, _SPEED)
+    simulated, clock = swarm.simulate(_ONSET_US), PacedClock(_SHOWN.start_us - 6 * HOUR_US, _SPEED)
     with (
         tempfile.TemporaryDirectory(prefix="quake-demo-") as folder,
         serve(simulated, clock, on_message) as address,
@@ -85,10 +89,6 @@ def play(say: Callable[[str], None], stop: threading.Event, stay: bool, plot: Pa
             finally:
                 stop.set()
                 service.join()
-            if failing := store.facts.of_kind("failing"):
-                raise MonitorError(
-                    "; ".join(f"{' '.join(part)}: {failure['error']}" for part, failure in failing.items())
-                )
             if plot:
                 from monitor.outputs.region_plot import plot_region
 
@@ -99,17 +99,24 @@ def play(say: Callable[[str], None], stop: threading.Event, stay: bool, plot: Pa
 
 
 def _narrate(
-    say: Callable[[str], None], store: Store, clock: Clock, stop: threading.Event, stay: bool
+    say: Callable[[str], None], store: Store, clock: PacedClock, stop: threading.Event, stay: bool
 ) -> None:
     say(" day  events in 24 h  chance of swarm  forecast for 24 h  stress, MPa (95% band)")
-    time_us = _SHOWN.start_us
-    while (stay or time_us <= _SHOWN.end_us) and not stop.wait(0.05):
-        forecasts = store.results.latest(_REGION, "forecast")
-        if forecasts and forecasts[0].time_us > time_us:
+    time_us, sound_at_s = _SHOWN.start_us, time.monotonic()
+    end_us = _ONSET_US + (swarm.DAYS_AFTER - 1) * DAY_US if stay else _SHOWN.end_us
+    while time_us <= end_us and not stop.wait(_TICK_S):
+        if not (failing := store.facts.of_kind("failing")):
+            sound_at_s = time.monotonic()
+        elif time.monotonic() - sound_at_s > _PATIENCE_S:
+            raise MonitorError("; ".join(f"{' '.join(part)}: {f['error']}" for part, f in failing.items()))
+        if not (forecasts := store.results.latest(_REGION, "forecast")):
+            clock.advance(_TICK_S * _CRAWL / 4)
+            continue
+        waits = clock.now_us() > forecasts[0].time_us + _LONGEST_LEAD_US or time_us > _SHOWN.end_us
+        clock.advance(_TICK_S * (_CRAWL if waits else 1))
+        if forecasts[0].time_us > time_us:
             say(_line(store, time_us))
             time_us += _LINE_EVERY_US
-        elif store.facts.of_kind("failing") and clock.now_us() > time_us + 10 * DAY_US:
-            return
 
 
 def _line(store: Store, time_us: int) -> str:
@@ -120,7 +127,8 @@ def _line(store: Store, time_us: int) -> str:
     [(_, chance)] = results.values(_REGION, "background", day, ["swarm_probability"], last=1)
     issued = [row.fields for row in results.rows(_REGION, "forecast", day) if row.key == "1d"]
     forecast = "".join(f"{wording.number(f['mean'])} ({f['lower']} to {f['upper']})" for f in issued[-1:])
+    events = results.count(_REGION, "events", day)
     return (
-        f"{(time_us - _ONSET_US) / DAY_US:4.1f}  {results.count(_REGION, 'events', day):14d}  {wording.percent(chance):>15}  "
+        f"{(time_us - _ONSET_US) / DAY_US:4.1f}  {events:14d}  {wording.percent(chance):>15}  "
         f"{forecast:>17}  {stress:4.1f} ({lower:4.1f} to {upper:4.1f}) {'#' * round(2 * max(stress, 0))}"
-    )
+    ).rstrip()

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from monitor.outputs import figures
 from monitor.outputs.figures import BLUE, GREY, ORANGE, moments
-from monitor.records import Catalog
+from monitor.records import Catalog, Span
 from monitor.science import Forecast, Observations, Stress
 from monitor.science.etas.models import Trace
 from monitor.times import DAY_US
@@ -27,17 +27,24 @@ def plot_catalog(path: Path, catalog: Catalog) -> None:
 
 
 def plot_stress(
-    path: Path, title: str, origin_us: int, data: Observations, time_days: Floats, stress: Stress | Floats
+    path: Path,
+    title: str,
+    origin_us: int,
+    data: Observations,
+    time_days: Floats,
+    stress: Stress | Floats,
+    gaps: list[Span],
 ) -> None:
     shown, time_us = data.between(time_days[0], time_days[-1]), _time_us(origin_us, time_days)
     with figures.panels(path, title, 2) as (events, panel):
         figures.draw_events(events, _time_us(origin_us, shown.time_days), shown.magnitude)
         if isinstance(stress, Stress):
             figures.draw_band(
-                panel, time_us, stress.stress_mpa, stress.lower_mpa, stress.upper_mpa, "95% band"
+                panel, time_us, stress.stress_mpa, stress.lower_mpa, stress.upper_mpa, "stress, 95% band"
             )
         else:
             panel.step(moments(time_us), stress, where="post", color=BLUE, linewidth=1)
+        figures.shade([events, panel], gaps, GREY, "no data")
         panel.set_ylabel("stress change (MPa)")
 
 
@@ -60,9 +67,18 @@ def plot_trace(path: Path, title: str, origin_us: int, data: Observations, trace
         residuals.set(xlabel="rescaled time (events expected so far)", ylabel="observed less expected")
 
 
-def plot_forecast(path: Path, title: str, origin_us: int, recent: Observations, forecast: Forecast) -> None:
+def plot_forecast(
+    path: Path,
+    title: str,
+    origin_us: int,
+    data: Observations,
+    shown_days: tuple[float, float],
+    forecast: Forecast,
+) -> None:
+    recent = data.between(*shown_days)
     with figures.panels(path, title, 2, by_time=False) as (events, chances):
         figures.draw_events(events, _time_us(origin_us, recent.time_days), recent.magnitude)
+        events.set_xlim(*moments(_time_us(origin_us, np.array(shown_days))))
         figures.label_time(events)
         top = forecast.quantile(0.995) + 2
         width = top // 60 + 1
@@ -71,7 +87,7 @@ def plot_forecast(path: Path, title: str, origin_us: int, recent: Observations, 
             forecast.counts, list(np.arange(0, top + width, width) - 0.5), weights=weights, color=ORANGE
         )
         lower, upper = forecast.quantile(0.025) - 0.5, forecast.quantile(0.975) + 0.5
-        chances.axvspan(lower, upper, color=GREY, alpha=0.12, linewidth=0, label="95% range")
+        chances.axvspan(lower, upper, color=GREY, alpha=0.12, linewidth=0, label="95% range", zorder=0)
         chances.axvline(forecast.mean, color="black", linewidth=1, label="mean")
         chances.locator_params(axis="x", integer=True)
         chances.set(xlabel="events in the window", ylabel="probability")

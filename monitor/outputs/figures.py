@@ -1,18 +1,20 @@
 """What all plots share: their look, their time axis, and saving them."""
 
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from matplotlib import dates, rc_context
+from matplotlib import dates, font_manager, rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike, NDArray
 
 from monitor.alerts import DISCLAIMER
 from monitor.errors import InputError
+from monitor.records import Span
 
 BLUE, ORANGE, GREEN, RED, GREY = "#0b6bb0", "#e08214", "#1b7f5c", "#c62828", "#555555"
 
@@ -23,11 +25,31 @@ _STYLE: dict[Any, Any] = {
     "grid.alpha": 0.25,
     "font.size": 9,
     "legend.fontsize": 8,
-    "legend.framealpha": 0.8,
-    "legend.edgecolor": "none",
+    "legend.frameon": False,
     "text.parse_math": False,  # users' names stay text
     "axes.formatter.use_mathtext": False,
 }
+
+
+# Tried for each character that Matplotlib's own font lacks.
+_JAPANESE_FONTS = (
+    "Noto Sans CJK JP",
+    "Noto Sans JP",
+    "Source Han Sans JP",
+    "Hiragino Sans",
+    "Yu Gothic",
+    "IPAexGothic",
+    "IPAGothic",
+    "TakaoGothic",
+    "VL Gothic",
+    "Droid Sans Fallback",
+    "Arial Unicode MS",
+)
+
+
+def _font_families() -> list[str]:
+    installed = {font.name for font in font_manager.fontManager.ttflist}
+    return ["DejaVu Sans", *(name for name in _JAPANESE_FONTS if name in installed)]
 
 
 def moments(time_us: ArrayLike) -> NDArray[np.datetime64]:
@@ -37,7 +59,10 @@ def moments(time_us: ArrayLike) -> NDArray[np.datetime64]:
 @contextmanager
 def panels(path: Path, title: str, count: int, by_time: bool = True) -> Iterator[list[Axes]]:
     """Panels one above another, saved when the block ends."""
-    with rc_context(_STYLE):
+    # In an ASCII locale a file's name comes with its other bytes escaped.
+    title = title.encode(errors="surrogateescape").decode(errors="replace")
+    with rc_context({**_STYLE, "font.family": _font_families()}), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from")
         figure = Figure(figsize=(10, 1.2 + 1.9 * max(count, 2)), layout="constrained")
         axes: list[Axes] = list(figure.subplots(count, sharex=by_time, squeeze=False)[:, 0])
         figure.suptitle(title, x=0.01, ha="left", fontsize=12, fontweight="bold")
@@ -45,13 +70,15 @@ def panels(path: Path, title: str, count: int, by_time: bool = True) -> Iterator
         yield axes
         for panel in axes:
             if panel.get_legend_handles_labels()[0]:
-                panel.legend(loc="upper left")
+                panel.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=4, borderaxespad=0.1)
         if by_time:
             label_time(axes[-1])
         try:
             figure.savefig(path, dpi=110)
         except OSError as error:
-            raise InputError(f"--plot: cannot write {path} ({error.strerror})") from None
+            raise InputError(
+                f"--plot: cannot write {path} ({error.strerror}); choose another place"
+            ) from None
 
 
 def label_time(panel: Axes) -> None:
@@ -82,6 +109,14 @@ def draw_events(panel: Axes, time_us: ArrayLike, magnitude: ArrayLike) -> None:
         rasterized=True,
     )
     panel.set_ylabel("magnitude")
+
+
+def shade(axes: list[Axes], spans: list[Span], color: str, label: str) -> None:
+    """In every panel, with one entry in the first one's legend."""
+    for index, span in enumerate(spans):
+        for panel in axes:
+            shown = label if index == 0 and panel is axes[0] else ""
+            panel.axvspan(*moments(span), color=color, alpha=0.09, linewidth=0.6, label=shown)
 
 
 def draw_band(

@@ -47,8 +47,7 @@ def plot_region(
             samples = store.inputs.samples(settings.driver.feed, shown)
             axes[0].plot(moments(samples.time_us), samples.value, color=GREY, linewidth=1)
             axes[0].set_ylabel(f"driver: {settings.driver.feed}")
-        for index, gap in enumerate(subtract([shown], store.inputs.coverage(settings.catalog))):
-            _shade(axes, gap, GREY, "no data" * (index == 0))
+        figures.shade(axes, subtract([shown], store.inputs.coverage(settings.catalog)), GREY, "no data")
         _draw_alerts(axes, store, region, shown)
         if shown.end_us > shown.start_us + 1:
             forecast.set_xlim(*moments(shown))
@@ -80,12 +79,4 @@ def _draw_alerts(axes: list[Axes], store: Store, region: str, shown: Span) -> No
             spans[-1] = Span(spans[-1].start_us, row.time_us)
     firing.pop(STALE_FEED, None)
     for rule, spans in firing.items():
-        for index, span in enumerate(intersect(spans, shown)):
-            _shade(axes, span, RED, f"{rule} alert" * (index == 0))
-
-
-def _shade(axes: list[Axes], span: Span, color: str, label: str) -> None:
-    for panel in axes:
-        panel.axvspan(
-            *moments(span), color=color, alpha=0.09, linewidth=0.6, label=label if panel is axes[0] else ""
-        )
+        figures.shade(axes, intersect(spans, shown), RED, f"{rule} alert")
