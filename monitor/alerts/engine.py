@@ -1,5 +1,6 @@
-"""Deciding when an alert fires and resolves. Its state, its record and its messages are committed together."""
+"""Deciding when an alert fires and resolves. Its state, record and messages are committed together."""
 
+import logging
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -8,7 +9,9 @@ from monitor.alerts.rules import STALE_FEED, Rule
 from monitor.analyses import SERIES, Region, SeriesSpec
 from monitor.records import Span
 from monitor.store import Row, Store
-from monitor.times import DAY_US
+from monitor.times import DAY_US, parse_duration
+
+log = logging.getLogger(__name__)
 
 ALERTS = SeriesSpec(
     "alerts",
@@ -32,12 +35,13 @@ class Alerts:
 
     def judge_region(self, region: Region, rules: Sequence[Rule], now_us: int) -> None:
         """Only the latest value counts, so loading history announces nothing that is over."""
-        until_us = self._store.inputs.covered_until_us(region.settings.catalog)
-        if until_us is None or (
-            now_us - until_us > _PRESENT_US and region.is_stale(region.settings.catalog, now_us)
-        ):
-            return
+        catalog = region.settings.catalog
         with self._store.transaction():
+            until_us = self._store.inputs.covered_until_us(catalog)
+            if until_us is None or region.is_behind():
+                return
+            if now_us - until_us > _PRESENT_US and region.is_stale(catalog, now_us):
+                return
             for rule in rules:
                 self._judge(region, rule, until_us, now_us)
 
@@ -61,7 +65,7 @@ class Alerts:
                 return
         else:
             row = self._store.results.latest_with(region.name, rule.series, rule.field, rule.horizon)
-            if row is None:
+            if row is None or _is_old_forecast(region, rule, row, now_us):
                 return
             holds = rule.holds(row.fields[rule.field], was_firing)
         if holds != was_firing:
@@ -78,6 +82,14 @@ class Alerts:
                 until_us = self._store.inputs.covered_until_us(feed)
                 text = wording.about_feed(feed, regions, is_stale, until_us, cause(), now_us)
                 self._change(subject, regions, is_stale, {"rule": STALE_FEED, "feed": feed}, text, now_us)
+
+    def judge_stall(self, region: str, cause: str, now_us: int) -> None:
+        """An analysis that keeps failing leaves a region as blind as a dead feed does."""
+        subject = ("region", region, STALE_FEED)
+        with self._store.transaction():
+            if bool(cause) != (self._store.facts.get(("firing", *subject)) is not None):
+                text = wording.about_stall(region, cause, now_us)
+                self._change(subject, [region], bool(cause), {"rule": STALE_FEED}, text, now_us)
 
     def retire(self, is_configured: Callable[[tuple[str, ...]], bool], now_us: int) -> None:
         """Resolve the alerts whose rule, region or feed has left the configuration."""
@@ -115,3 +127,15 @@ class Alerts:
             earlier = store.results.count(region, ALERTS.name, Span(now_us, now_us + 1))
             store.results.put(region, ALERTS.name, [Row(now_us, fields, f"{earlier:04d}")])
         store.outbox.post(self._channels, now_us, text.title, text.body, firing)
+        if store.mode == "live":
+            log.log(
+                logging.WARNING if firing else logging.INFO, "%s. %s", text.title, text.body.split("\n")[0]
+            )
+
+
+def _is_old_forecast(region: Region, rule: Rule, row: Row, now_us: int) -> bool:
+    """Whether its successor is overdue, as in an outage."""
+    if rule.series != "forecast":
+        return False
+    known_us = row.time_us + (parse_duration(rule.horizon) if rule.field == "observed" else 0)
+    return now_us - known_us > region.settings.forecast.every_us

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from difflib import get_close_matches
 
-from monitor.analyses import SERIES
+from monitor.analyses import ANALYSES, SERIES
 from monitor.config import Config, RuleSettings
 from monitor.errors import InputError
 
@@ -62,6 +62,11 @@ def _check(settings: RuleSettings, key: str, config: Config, region: str) -> Non
     spec = SERIES.get(settings.series)
     if spec is None:
         raise InputError(f"{key}.series: {_unknown(settings.series, list(SERIES))}")
+    if not any(spec in kind.writes and kind.applies_to(config.regions[region]) for kind in ANALYSES):
+        raise InputError(
+            f"{key}.series: {region} does not run the model behind {settings.series}, so the rule could "
+            "never fire; give the rule a `region` that does"
+        )
     numeric = [name for name, kind in spec.fields_of(config.regions[region]).items() if kind is not str]
     if settings.field not in numeric:
         raise InputError(

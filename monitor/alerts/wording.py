@@ -50,7 +50,8 @@ def forecast_sentence(fields: Mapping[str, Any]) -> str:
     text = f"next {fields['horizon']}: {least}{number(fields['mean'])} events of M{fields['m_min']:g} or more"
     text += f" (95% range {fields['lower']} to {fields['upper']}{' or more' * fields['bounded']})"
     if "p_larger" in fields:
-        text += f"; chance of one over M{fields['largest_recent']:g}, the week's largest: {percent(fields['p_larger'])}"
+        text += f"; chance of one over M{fields['largest_recent']:g}, the week's largest: "
+        text += percent(fields["p_larger"])
     return text
 
 
@@ -87,6 +88,14 @@ def about_feed(
     return _text(feed, STALE_FEED, firing, lines)
 
 
+def about_stall(region: str, cause: str, now_us: int) -> Text:
+    what = f"The results of {region} are being kept up to date again."
+    if cause:
+        what = f"Some results of {region} are not being kept up to date. No news is not a sign of quiet."
+    lines = [what, f"When: {format_second(now_us)}.", *[f"Cause: {cause}"] * bool(cause)]
+    return _text(region, STALE_FEED, bool(cause), lines)
+
+
 def about_retired(name: str, rule: str) -> Text:
     return _text(
         name, rule, False, ["This alert is no longer in the configuration. Its cause may still hold."]
@@ -107,10 +116,12 @@ def _what(rule: Rule, row: Row | None, firing: bool) -> str:
             if firing
             else "The swarm has probably ended"
         )
-        return f"{what}: the chance that the background rate is over {SWARM_RATIO:g} times its resting level is {percent(value)}."
+        chance = f"the chance that the background rate is over {SWARM_RATIO:g} times its resting level"
+        return f"{what}: {chance} is {percent(value)}."
     side = "above" if rule.is_above == firing else "below"
     level = rule.level if firing else rule.clearing_level
-    return f"{rule.series} {rule.field}{f' ({rule.horizon})' * bool(rule.horizon)} is {value:.4g}, {side} {level:g}."
+    horizon = f" ({rule.horizon})" if rule.horizon else ""
+    return f"{rule.series} {rule.field}{horizon} is {value:.4g}, {side} {level:g}."
 
 
 def _where(region: Region) -> str:

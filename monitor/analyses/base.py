@@ -40,7 +40,7 @@ class Analysis(ABC):
         self.region, self.store = region, region.store
 
     @classmethod
-    def applies_to(cls, region: Region) -> bool:
+    def applies_to(cls, settings: RegionSettings) -> bool:
         return True
 
     @abstractmethod
@@ -53,7 +53,7 @@ class Analysis(ABC):
 
     @abstractmethod
     def update(self, now_us: int) -> Iterator[int]:
-        """Bring the results up to date. Long work is committed in pieces; yields the time that each reaches."""
+        """Bring the results up to date. Commits in pieces, and yields the time that each reaches."""
 
     def register(self) -> None:
         """Start again from the inputs if the settings or the method have changed."""

@@ -83,6 +83,7 @@ class CatalogHealth(Incremental[NoState]):
         if incomplete:
             fields["note"] = (
                 f"m_min {m_min:g} is under the completeness magnitude of {found.magnitude:.1f} ± "
-                f"{found.magnitude_error:.1f}: events are missed, so a change in detection can read as a change in rate"
+                f"{found.magnitude_error:.1f}: events are missed, "
+                "so a change in detection can read as a change in rate"
             )
         return fields

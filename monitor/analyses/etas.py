@@ -12,6 +12,7 @@ from monitor.analyses.base import SeriesSpec, rounded
 from monitor.analyses.hindsight import Hindsight, look_back, start_hindsight, stops_us
 from monitor.analyses.incremental import Incremental, Output, multiples
 from monitor.analyses.region import Region, Timeline
+from monitor.config import RegionSettings
 from monitor.records import Span
 from monitor.science.etas import tracker
 from monitor.science.etas.background import Background
@@ -87,8 +88,8 @@ class StationaryEtas(Etas):
     writes = (_parameter_series("stationary"),)
 
     @classmethod
-    def applies_to(cls, region: Region) -> bool:
-        return region.settings.forecast.model == "stationary"
+    def applies_to(cls, settings: RegionSettings) -> bool:
+        return settings.forecast.model == "stationary"
 
 
 class DrivenEtas(Etas):
@@ -97,8 +98,8 @@ class DrivenEtas(Etas):
     writes = (_parameter_series("driven"),)
 
     @classmethod
-    def applies_to(cls, region: Region) -> bool:
-        return region.settings.driver is not None
+    def applies_to(cls, settings: RegionSettings) -> bool:
+        return settings.driver is not None
 
     def sources(self) -> list[str]:
         return [*super().sources(), records_of(self.region.settings.feeds[1])]

@@ -5,10 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from monitor.analyses.base import Analysis, SeriesSpec
+from monitor.analyses.region import EVENTS
 from monitor.errors import MonitorError
 from monitor.records import Catalog, Event, Span
 from monitor.store import Row
 from monitor.store.changes import records_of
+from monitor.times import LATEST_US
 
 _FIELDS = {
     "latitude": float,
@@ -24,7 +26,7 @@ _TELLING_EVENTS = 20
 
 
 class Events(Analysis):
-    name = "events"
+    name = EVENTS
     writes = (
         SeriesSpec("events", _FIELDS, of_events=True),
         SeriesSpec("other_events", _FIELDS, of_events=True),
@@ -38,35 +40,44 @@ class Events(Analysis):
 
     def update(self, now_us: int) -> Iterator[int]:
         store, region = self.store, self.region
-        with store.transaction():
-            changed = store.changes.take(region.name, self.name)
-            if changed is None:
-                return
-            if changed.start_us < region.since_us:
-                self._write(Span(changed.start_us, region.since_us), Catalog.from_events([]))
-            start_us = max(changed.start_us, region.since_us)
-            while start_us < changed.end_us:
-                # A national feed's history is taken in pieces, to bound the memory.
-                span = Span(start_us, changed.end_us)
-                events = store.inputs.events(region.settings.catalog, span, _PIECE_EVENTS)
-                if len(events) == _PIECE_EVENTS:
-                    span = Span(start_us, int(events.time_us[-1]) + 1)
-                    events = store.inputs.events(region.settings.catalog, span)
-                self._write(span, events)
-                start_us = span.end_us
-        yield min(changed.end_us, now_us)
+        while region.is_behind():
+            with store.transaction():
+                [(source, changed)] = store.changes.take(region.name, self.name).items()
+                end_us = self._pick_piece(changed)
+                if end_us < changed.end_us:
+                    store.changes.put_back(region.name, self.name, source, Span(end_us, changed.end_us))
+            yield min(end_us, now_us)
 
-    def _write(self, span: Span, events: Catalog) -> None:
+    def _pick_piece(self, changed: Span) -> int:
+        """A national feed's history is taken in pieces, to bound the memory. Returns where this one ends."""
+        inputs, feed, since_us = self.store.inputs, self.region.settings.catalog, self.region.since_us
+        if changed.start_us < since_us:
+            self._write(Span(changed.start_us, since_us), Catalog.from_events([]))
+        span = Span(max(changed.start_us, since_us), changed.end_us)
+        events = inputs.events(feed, span, _PIECE_EVENTS)
+        if len(events) == _PIECE_EVENTS:
+            span = Span(span.start_us, int(events.time_us[-1]) + 1)
+            events = inputs.events(feed, span)
+        if len(events) >= _TELLING_EVENTS:
+            self._require_positions(events)
+        # Live, events come a few at a time, and no batch is telling by itself.
+        self._require_positions(inputs.latest_events(feed, Span(since_us, LATEST_US), _TELLING_EVENTS))
+        self._write(span, events)
+        return span.end_us
+
+    def _require_positions(self, events: Catalog) -> None:
+        """Left out in silence, events without one would make the region look quiet."""
         settings = self.region.settings
-        inside, counts = self.region.contains(events), events.counts_in_rate(settings.m_min)
-        # Left out in silence, such events would make the region look quiet.
         unknown = np.isnan(events.latitude + events.longitude) & bool(settings.shape)
         unknown |= np.isnan(events.depth_km) & bool(settings.depth_km)
-        if len(events) >= _TELLING_EVENTS and unknown.all():
+        if len(events) and unknown.all():
             raise MonitorError(
-                f"the events of {settings.catalog} have no position or no depth, so none can lie in the region; "
-                "remove its shape or depth_km, or add those columns"
+                f"the events of {settings.catalog} have no position or no depth, so none can lie in the "
+                "region; remove its shape or depth_km, or add those columns"
             )
+
+    def _write(self, span: Span, events: Catalog) -> None:
+        inside, counts = self.region.contains(events), events.counts_in_rate(self.region.settings.m_min)
         for series, chosen in (("events", inside & counts), ("other_events", inside & ~counts)):
             self.store.results.replace(self.region.name, series, span, map(_row, events[chosen]))
 

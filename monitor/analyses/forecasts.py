@@ -78,7 +78,9 @@ class Forecasts(Analysis):
         store, region, settings = self.store, self.region, self.region.settings
         # Should this update fail, the news is lost, but the timetable still brings the next forecast.
         with store.transaction():
-            has_news = store.changes.take(region.name, self.name) is not None
+            if region.is_behind():
+                return
+            has_news = bool(store.changes.take(region.name, self.name))
             last = store.facts.get(self._fact)
         every_us = settings.forecast.every_us
         scheduled = (
@@ -155,9 +157,8 @@ class Forecasts(Analysis):
             return AdaptiveEtas(self.region), ""
         feed = settings.driver.feed
         if self.store.inputs.covered_until_us(feed) is None or self.region.is_stale(feed, now_us):
-            return AdaptiveEtas(
-                self.region
-            ), f"the driver {feed} has no recent data, so this forecast does not use it"
+            note = f"the driver {feed} has no recent data, so this forecast does not use it"
+            return AdaptiveEtas(self.region), note
         return DrivenEtas(self.region), ""
 
     def _largest_recent(self, timeline: Timeline) -> float | None:

@@ -11,8 +11,9 @@ from numpy.typing import NDArray
 from monitor.analyses import saving
 from monitor.analyses.base import Analysis
 from monitor.analyses.region import Timeline
-from monitor.records import ALL_TIME, Span
+from monitor.records import ALL_TIME, Span, intersect, subtract
 from monitor.store import Row
+from monitor.store.changes import coverage_of
 from monitor.store.checkpoints import Checkpoint
 from monitor.times import DAY_US, EARLIEST_US, LATEST_US
 
@@ -58,6 +59,9 @@ class Incremental(Analysis, Generic[StateT]):
     ) -> StateT:
         """Take in the inputs with after < time <= until."""
 
+    def forget(self, span: Span) -> None:
+        """This time lies outside the timeline now, where `advance` never comes. Own series need nothing."""
+
     def latest(self) -> tuple[int, StateT] | None:
         checkpoint = self.store.checkpoints.latest(self.region.name, self.name)
         return checkpoint and (checkpoint.through_us, saving.load(self.state_type, checkpoint.state))
@@ -68,7 +72,10 @@ class Incremental(Analysis, Generic[StateT]):
             # The work is done outside any transaction. Should an input change meanwhile, the next round
             # hears of it and rewinds.
             with store.transaction():
-                timeline = self._rewind()
+                if self.region.is_behind():
+                    return
+                timeline = self.region.timeline()
+                self._rewind(timeline)
                 checkpoint = store.checkpoints.latest(region, self.name)
             if timeline is None:
                 return
@@ -85,7 +92,7 @@ class Incremental(Analysis, Generic[StateT]):
             output = Output()
             state = self.advance(state, timeline, after_us, until_us, output)
             with store.transaction():
-                for series in output.rows.keys() if checkpoint else self._series():
+                for series in self._series():
                     start_us = output.since_us.get(series, after_us + 1) if checkpoint else EARLIEST_US
                     span = Span(start_us, LATEST_US if is_last else until_us + 1)
                     store.results.replace(region, series, span, output.rows.get(series, []))
@@ -97,18 +104,24 @@ class Incremental(Analysis, Generic[StateT]):
     def _series(self) -> list[str]:
         return [spec.name for spec in self.writes]
 
-    def _rewind(self) -> Timeline | None:
-        store, region = self.store, self.region.name
-        changed, timeline = store.changes.take(region, self.name), self.region.timeline()
-        if changed:
-            # Where coverage was taken back, go to before its last day, so that daily results are redone too.
-            shrank = timeline is None or store.checkpoints.discard_from(
-                region, self.name, timeline.until_us + 1
-            )
-            last_day_us = timeline.until_us // DAY_US * DAY_US if timeline else EARLIEST_US
-            store.checkpoints.discard_from(
-                region, self.name, min(changed.start_us, last_day_us if shrank else LATEST_US)
-            )
-            for series in self._series() if timeline is None else ():
-                store.results.replace(region, series, ALL_TIME, [])
-        return timeline
+    def _rewind(self, timeline: Timeline | None) -> None:
+        """Discard the checkpoints that changed inputs have spoilt."""
+        store, region = self.store, self.region
+        changed = store.changes.take(region.name, self.name)
+        coverage = changed.pop(coverage_of(region.settings.catalog), None)
+        starts_us = [span.start_us for span in changed.values()]
+        for span in intersect([coverage] if coverage else [], Span(region.since_us, LATEST_US)):
+            starts_us.append(span.start_us)
+            if timeline is None:
+                starts_us.append(EARLIEST_US)
+                for series in self._series():
+                    store.results.replace(region.name, series, ALL_TIME, [])
+            elif span.end_us > timeline.until_us + 1:
+                # The end was taken back. Redoing the last day removes later rows and mends daily results.
+                starts_us.append(timeline.until_us // DAY_US * DAY_US)
+        if coverage:
+            known = [Span(timeline.start_us, timeline.until_us + 1)] if timeline else []
+            for span in subtract([coverage], known):
+                self.forget(span)
+        if starts_us:
+            store.checkpoints.discard_from(region.name, self.name, min(starts_us))

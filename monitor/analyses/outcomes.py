@@ -1,5 +1,7 @@
 """Noting beside each forecast what then happened, once its window has closed and was covered throughout."""
 
+from functools import cached_property
+
 from monitor.analyses.incremental import Incremental, NoState, Output
 from monitor.analyses.region import Timeline
 from monitor.records import Span
@@ -22,22 +24,32 @@ class Outcomes(Incremental[NoState]):
     def advance(
         self, state: NoState, timeline: Timeline, after_us: int, until_us: int, output: Output
     ) -> NoState:
-        results, region = self.store.results, self.region.name
-        definition = digest(self.region.definition)
         for horizon in self.region.settings.forecast.horizons:
             horizon_us = parse_duration(horizon)
-            changed = []
-            for row in results.rows(
-                region, "forecast", Span(after_us + 1 - horizon_us, until_us + 1 - horizon_us)
-            ):
-                # A forecast for another area or magnitude cannot be judged on these events.
-                if row.key != horizon or row.fields["_definition"] != definition:
-                    continue
-                window = Span(row.time_us + 1, row.time_us + 1 + horizon_us)
-                fields = {name: value for name, value in row.fields.items() if name != "observed"}
-                if timeline.is_covered(window):
-                    fields["observed"] = results.count(region, "events", window)
+            self._score(horizon, Span(after_us + 1 - horizon_us, until_us + 1 - horizon_us), timeline)
+        return state
+
+    def forget(self, span: Span) -> None:
+        for horizon in self.region.settings.forecast.horizons:
+            self._score(horizon, Span(span.start_us - parse_duration(horizon), span.end_us - 1), None)
+
+    def _score(self, horizon: str, issued: Span, timeline: Timeline | None) -> None:
+        results, region, horizon_us = self.store.results, self.region.name, parse_duration(horizon)
+        changed = []
+        for row in results.rows(region, "forecast", issued):
+            # A forecast for another area or magnitude cannot be judged on these events.
+            if row.key != horizon or row.fields["_definition"] != self._definition:
+                continue
+            window = Span(row.time_us + 1, row.time_us + 1 + horizon_us)
+            fields = {name: value for name, value in row.fields.items() if name != "observed"}
+            if timeline and timeline.is_covered(window):
+                fields["observed"] = results.count(region, "events", window)
+            if fields != row.fields:
                 changed.append(row._replace(fields=fields))
+        if changed:
             with self.store.transaction():
                 results.put(region, "forecast", changed)
-        return state
+
+    @cached_property
+    def _definition(self) -> str:
+        return digest(self.region.definition)

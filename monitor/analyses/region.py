@@ -13,6 +13,9 @@ from monitor.store import Store
 from monitor.store.changes import coverage_of, series_of
 from monitor.times import DAY_US, LATEST_US
 
+# The analysis that picks the events, and their series.
+EVENTS = "events"
+
 
 @dataclass(frozen=True)
 class Region:
@@ -31,7 +34,11 @@ class Region:
     @property
     def rate_sources(self) -> list[str]:
         """What an analysis of the earthquake rate reads."""
-        return [series_of(self.name, "events"), coverage_of(self.settings.catalog)]
+        return [series_of(self.name, EVENTS), coverage_of(self.settings.catalog)]
+
+    def is_behind(self) -> bool:
+        """Whether the feed has events that are yet to be picked. Its coverage then promises too much."""
+        return bool(self.store.changes.pending(self.name, EVENTS))
 
     def contains(self, events: Catalog) -> NDArray[np.bool_]:
         """An event whose position or depth is unknown lies outside any limit on it."""
@@ -64,7 +71,8 @@ class Timeline:
     gaps: list[Span]
 
     def days(self, time_us: int | NDArray[np.int64]) -> NDArray[np.float64]:
-        return (np.asarray(time_us) - self.start_us) / DAY_US
+        days: NDArray[np.float64] = (np.asarray(time_us) - self.start_us) / DAY_US
+        return days
 
     def time_us(self, days: float) -> int:
         return self.start_us + round(days * DAY_US)

@@ -1,4 +1,4 @@
-"""An analysis's state as JSON, and back to the last bit. A state is a dataclass of plain values and arrays."""
+"""An analysis's state as JSON, and back to the last bit: a dataclass of plain values and arrays."""
 
 import base64
 import dataclasses

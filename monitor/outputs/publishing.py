@@ -26,7 +26,7 @@ def mark_everything(store: Store) -> None:
 
 
 def publish(store: Store, client: InfluxClient) -> Iterator[int]:
-    """Send what the outbox names, yielding the number of points after each piece. Sending twice is harmless."""
+    """Send what the outbox names, yielding each piece's number of points. Sending twice is harmless."""
     rejected = None
     for entry in store.outbox.unpublished():
         # Whole milliseconds, which is all that InfluxDB is told.

@@ -4,20 +4,22 @@ The time is always passed in.
 """
 
 import threading
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 from monitor.alerts import Alerts, rules_of
-from monitor.alerts.rules import Rule
+from monitor.alerts.rules import STALE_FEED, Rule
 from monitor.analyses import ANALYSES, Analysis, Region
 from monitor.config import Config
 from monitor.feeds import FEED_KINDS, Scope, StoppedError
-from monitor.service.health import Health, Part
+from monitor.service.health import REGION_PARTS, Health, Part
 from monitor.service.intake import Intake, open_feed
 from monitor.store import Store
-from monitor.times import DAY_US, EARLIEST_US
+from monitor.times import DAY_US, EARLIEST_US, MINUTE_US
 
 _USUAL_HISTORY_US = 365 * DAY_US
+_STALLED_AFTER_US = 30 * MINUTE_US
 
 # Told what is being worked on, and the time in the data that the work has reached.
 Progress = Callable[[str, int], None]
@@ -45,16 +47,25 @@ class Cycle:
         self.progress: Progress = progress or (lambda what, time_us: None)
         self.health = Health(store, config)
         self.alerts = Alerts(store, channels)
+        self.watches: dict[str, Watch] = {}
+        self.intakes: dict[str, Intake] = {}
+        self.batches_taken: Counter[str] = Counter()
         with store.transaction():
-            self.watches = {name: self._watch(name, now_us) for name in config.regions}
-            self.intakes = {
-                name: Intake(
-                    name, open_feed(config, name, self._scope(name), self.stop), config, store, now_us
-                )
-                for name in config.feeds
-                if self.regions_of(name)
-            }
+            for name in config.regions:
+                with self.health.guard(("region", name), now_us), store.transaction():
+                    self.watches[name] = self._watch(name, now_us)
+            for name in filter(self.regions_of, config.feeds):
+                self._open_intake(name, now_us)
             self.alerts.retire(self._is_configured, now_us)
+
+    def _open_intake(self, name: str, now_us: int) -> None:
+        try:
+            feed = open_feed(self.config, name, self._scope(name), self.stop)
+            self.intakes[name] = Intake(name, feed, self.config, self.store, now_us)
+        except Exception as error:
+            for region in self.regions_of(name):
+                self.health.failed(("region", region), error, now_us)
+                del self.watches[region]
 
     def _watch(self, name: str, now_us: int) -> Watch:
         settings = self.config.regions[name]
@@ -67,7 +78,7 @@ class Cycle:
         region = Region(
             name, settings, self.store, EARLIEST_US if since_us is None else since_us, self.is_stale
         )
-        analyses = [kind(region) for kind in ANALYSES if kind.applies_to(region)]
+        analyses = [kind(region) for kind in ANALYSES if kind.applies_to(settings)]
         for analysis in analyses:
             analysis.register()
         return Watch(region, analyses, rules_of(self.config, name))
@@ -81,11 +92,14 @@ class Cycle:
     def _is_configured(self, subject: tuple[str, ...]) -> bool:
         kind, name, rule = subject
         if kind == "feed":
-            return name in self.intakes
-        return name in self.watches and any(rule == other.name for other in self.watches[name].rules)
+            return any(name in settings.feeds for settings in self.config.regions.values())
+        if name not in self.watches or rule == STALE_FEED:
+            return name in self.config.regions
+        return any(rule == other.name for other in self.watches[name].rules)
 
     def parts(self) -> set[Part]:
         parts: set[Part] = {(kind, name) for name in self.intakes for kind in ("feed", "feed alert")}
+        parts |= {(kind, name) for name in self.config.regions for kind in ("region", "stall alert")}
         for name, watch in self.watches.items():
             parts |= {("alerts", name), *(("analysis", name, analysis.name) for analysis in watch.analyses)}
         return parts
@@ -103,6 +117,7 @@ class Cycle:
             with self.health.guard(("feed", feed), now_us):
                 for count in intake.poll(now_us):
                     changed += count
+                    self.batches_taken[feed] += 1
                     self._report(f"feed {feed}", self.store.inputs.covered_until_us(feed))
         return changed
 
@@ -132,12 +147,24 @@ class Cycle:
         with self.health.guard(("feed alert", feed), now_us):
             self.alerts.judge_feed(feed, self.regions_of(feed), self.is_stale(feed, now_us), cause, now_us)
 
+    def judge_stalls(self, now_us: int) -> None:
+        errors = self.health.errors_since(now_us - _STALLED_AFTER_US)
+        for region in self.config.regions:
+            causes = [
+                f"{' '.join(part)}: {error}"
+                for part, error in errors.items()
+                if part[0] in REGION_PARTS and part[1] == region
+            ]
+            with self.health.guard(("stall alert", region), now_us):
+                self.alerts.judge_stall(region, "; ".join(causes), now_us)
+
     def settle(self, now_us: int) -> None:
         """All that follows once every feed has been taken in."""
         for region in self.watches:
             self.update(region, now_us)
         for feed in self.intakes:
             self.judge_feed(feed, now_us)
+        self.judge_stalls(now_us)
 
     def _report(self, what: str, time_us: int | None) -> None:
         if self.stop.is_set():

@@ -2,7 +2,7 @@
 
 import logging
 import threading
-from collections import Counter
+import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager, suppress
@@ -10,7 +10,8 @@ from datetime import UTC, datetime
 from functools import partial
 
 from monitor.config import Config
-from monitor.feeds import StoppedError
+from monitor.feeds import FeedError, StoppedError
+from monitor.feeds.backoff import Backoff
 from monitor.outputs.channels import Channel
 from monitor.outputs.series import FEEDS, NO_REGION
 from monitor.service.clock import Clock
@@ -26,6 +27,8 @@ HEARTBEAT_US = 30 * SECOND_US
 _DELIVERY_EVERY_S = 0.5
 _FEED_ROW_EVERY_US = 10 * MINUTE_US
 _LONGEST_BACKOFF_US = 10 * MINUTE_US
+_START_GRACE_S = 60.0
+_HUNG_AFTER_S = 600.0
 
 
 @contextmanager
@@ -47,8 +50,13 @@ class Daemon:
     def __init__(self, cycle: Cycle, delivery: Delivery, clock: Clock) -> None:
         self.cycle, self.delivery, self.clock = cycle, delivery, clock
         self._unpolled = set(cycle.intakes)
-        self._failures: Counter[str] = Counter()
-        self._rounds_to_skip: Counter[str] = Counter()
+        self._started_s = time.monotonic()
+        self._backoffs = {
+            name: Backoff(intake.feed.settings.every_us, _LONGEST_BACKOFF_US)
+            for name, intake in cycle.intakes.items()
+        }
+        # For each poll under way, a count of the feed's batches and when that was first seen.
+        self._polling: dict[str, list[float]] = {}
 
     def run_once(self) -> bool:
         """Poll, update and deliver; returns whether every part worked."""
@@ -72,7 +80,7 @@ class Daemon:
 
         cycle, clock = self.cycle, self.clock
         jobs: list[tuple[Callable[[], None], float]] = [
-            (self._beat, max(clock.real_seconds(HEARTBEAT_US), 0.5))
+            (job, max(clock.real_seconds(HEARTBEAT_US), 0.5)) for job in (self._beat, self._look_for_silence)
         ]
         for name, intake in cycle.intakes.items():
             jobs.append((partial(self._follow, name), clock.real_seconds(intake.feed.settings.every_us)))
@@ -101,25 +109,50 @@ class Daemon:
         log.info("stopped")
 
     def _poll(self, feed: str) -> None:
-        if changed := self.cycle.poll(feed, self.clock.now_us()):
-            log.info("feed %s: %d records new, revised or withdrawn", feed, changed)
+        self._polling[feed] = [self.cycle.batches_taken[feed], time.monotonic()]
+        try:
+            if changed := self.cycle.poll(feed, self.clock.now_us()):
+                log.info("feed %s: %d records new, revised or withdrawn", feed, changed)
+        finally:
+            del self._polling[feed]
         self._unpolled.discard(feed)
 
     def _follow(self, feed: str) -> None:
-        cycle = self.cycle
-        if self._rounds_to_skip[feed] > 0:
-            self._rounds_to_skip[feed] -= 1
-        else:
+        cycle, backoff, now_us = self.cycle, self._backoffs[feed], self.clock.now_us()
+        if not backoff.is_resting(feed, now_us):
+            until_us = cycle.store.inputs.covered_until_us(feed)
             self._poll(feed)
-            self._failures[feed] = self._failures[feed] + 1 if cycle.health.error_of(("feed", feed)) else 0
-            # A failing server is asked half as often each time, down to a floor.
-            longest = _LONGEST_BACKOFF_US // cycle.intakes[feed].feed.settings.every_us
-            self._rounds_to_skip[feed] = min(2 ** min(max(self._failures[feed] - 2, 0), 4), longest) - 1
-        for region in cycle.regions_of(feed):
-            # After a start, wait for all of a region's feeds, or its first forecast would lack the driver.
-            if self._unpolled.isdisjoint(cycle.watches[region].region.settings.feeds):
-                cycle.update(region, self.clock.now_us())
+            # A feed that fails only on some old file still brings news, and is asked as often as ever.
+            if (
+                cycle.health.error_of(("feed", feed))
+                and cycle.store.inputs.covered_until_us(feed) == until_us
+            ):
+                backoff.failed(feed, now_us)
+            else:
+                backoff.succeeded(feed)
+        for region in filter(self._is_ready, cycle.regions_of(feed)):
+            cycle.update(region, self.clock.now_us())
         cycle.judge_feed(feed, self.clock.now_us())
+
+    def _is_ready(self, region: str) -> bool:
+        """After a start, wait a little for the driver, or the first forecast would lack it."""
+        settings = self.cycle.watches[region].region.settings
+        has_waited = time.monotonic() - self._started_s > _START_GRACE_S
+        return self._unpolled.isdisjoint([settings.catalog] if has_waited else settings.feeds)
+
+    def _look_for_silence(self) -> None:
+        """A poll that never returns, as on a dead network disk, cannot report itself."""
+        cycle, now_us = self.cycle, self.clock.now_us()
+        for feed, seen in self._polling.copy().items():
+            if seen[0] != cycle.batches_taken[feed]:
+                seen[:] = cycle.batches_taken[feed], time.monotonic()
+            elif time.monotonic() - seen[1] > _HUNG_AFTER_S:
+                error = FeedError("a poll hangs; check the feed's server or disk")
+                cycle.health.failed(("feed", feed), error, now_us)
+                cycle.judge_feed(feed, now_us)
+        # A failure from before a restart may be mended, and only not yet tried again.
+        if time.monotonic() - self._started_s > _START_GRACE_S:
+            cycle.judge_stalls(now_us)
 
     def _deliver(self, part: tuple[str, ...]) -> None:
         self.delivery.deliver(part, self.clock.now_us())

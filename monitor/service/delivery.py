@@ -36,12 +36,11 @@ class Delivery:
         }
         keys = [channel.key for channel in channels]
         with store.transaction():
-            store.outbox.readdress(
-                keys, [key for key in keys if key not in (store.facts.get(("channels",)) or [])]
-            )
+            known = store.facts.get(("channels",)) or []
+            store.outbox.readdress(keys, [key for key in keys if key not in known])
             store.facts.put(("channels",), keys)
 
-        self._client = config.influxdb and InfluxClient(config.influxdb)
+        self._client = InfluxClient(config.influxdb) if config.influxdb else None
         if influxdb := config.influxdb:
             self.senders[INFLUXDB] = self._publish
             destination = digest(influxdb.url, influxdb.database, influxdb.bucket)

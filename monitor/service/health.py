@@ -4,6 +4,7 @@ import logging
 import sqlite3
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from typing import Any
 
 from monitor.config import Config, redact
 from monitor.errors import MonitorError
@@ -13,6 +14,8 @@ from monitor.store import Store
 log = logging.getLogger(__name__)
 
 Part = tuple[str, ...]
+# The kinds of part whose failure leaves a region's results or alerts out of date.
+REGION_PARTS = ("region", "analysis", "alerts")
 
 
 class Health:
@@ -20,11 +23,16 @@ class Health:
 
     def __init__(self, store: Store, config: Config) -> None:
         self._store, self._config = store, config
-        self._failing: dict[Part, dict[str, object]] = store.facts.of_kind("failing")
+        self._failing: dict[Part, dict[str, Any]] = store.facts.of_kind("failing")
         self._logged: dict[Part, str] = {}
 
     def error_of(self, part: Part) -> str:
         return str(self._failing.get(part, {}).get("error", ""))
+
+    def errors_since(self, time_us: int) -> dict[Part, str]:
+        """Of the parts that have been failing since then or longer."""
+        failing = self._failing.copy()
+        return {part: state["error"] for part, state in failing.items() if state["since_us"] <= time_us}
 
     def forget_all_but(self, parts: set[Part]) -> None:
         for part in self._failing.keys() - parts:

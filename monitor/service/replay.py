@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from monitor.alerts.rules import Rule
 from monitor.analyses.incremental import multiples
 from monitor.config import Config
 from monitor.errors import InputError, MonitorError
@@ -21,6 +22,7 @@ from monitor.times import DAY_US, EARLIEST_US, LATEST_US, format_second
 # A feed is read as of a little after the end, when JMA's daily list for the last day is out.
 _SETTLING_US = 3 * DAY_US
 _CYCLES_PER_COMMIT = 200
+_STEP_SERIES = ("stress", "background")
 
 
 class _Playback:
@@ -28,7 +30,7 @@ class _Playback:
 
     def __init__(self, intake: Intake, config: Config, read_us: int) -> None:
         self.intake, self.delay_us = intake, intake.feed.settings.delay_us
-        self._given_us = EARLIEST_US
+        self.given_us = EARLIEST_US
         with Store(Path(":memory:"), "replay") as scratch:
             reader = Intake(intake.name, intake.feed, config, scratch, read_us)
             try:
@@ -43,12 +45,12 @@ class _Playback:
             self.cursor, self.notes = reader.cursor, tuple(reader.notes)
 
     def give(self, now_us: int) -> None:
-        span = Span(self._given_us, now_us - self.delay_us + 1)
+        span = Span(self.given_us, now_us - self.delay_us + 1)
         records = self.records[slice(*self.records.time_us.searchsorted(span))]
         covers = tuple(intersect(self.coverage, span))
-        notes = self.notes if self._given_us == EARLIEST_US else None
+        notes = self.notes if self.given_us == EARLIEST_US else None
         self.intake.take(Batch(self.cursor, records if len(records) else None, None, covers, notes), now_us)
-        self._given_us = span.end_us
+        self.given_us = span.end_us
 
     def polls_us(self, time_us: NDArray[np.int64]) -> NDArray[np.int64]:
         """The first poll that would have brought the news of each time."""
@@ -62,7 +64,8 @@ def replay(config: Config, from_us: int, to_us: int, progress: Callable[[int], N
     data_dir = config.data_dir
     if Store.path_of(data_dir, "live").exists():
         raise InputError(
-            f"{data_dir} holds live results, which a replay must not touch; give it a folder of its own with --data-dir"
+            f"{data_dir} holds live results, which a replay must not touch; "
+            "give it a folder of its own with --data-dir"
         )
     with sole_writer(data_dir):
         draft = data_dir / "replay-unfinished.sqlite"
@@ -87,19 +90,62 @@ def _play(cycle: Cycle, span: Span, progress: Callable[[int], None]) -> None:
     playbacks = {name: _Playback(intake, cycle.config, read_us) for name, intake in cycle.intakes.items()}
     _check_overlap(cycle, playbacks, span)
     needed_us, steps_us = _moments_us(cycle, playbacks, span)
-    moments_us = np.union1d(needed_us, steps_us)
-    is_needed = np.isin(moments_us, needed_us).tolist()
-    has_own_rules = bool(cycle.config.alerts.rules)
+    moments_us = np.unique(needed_us).tolist()
+    steps_us = np.setdiff1d(steps_us, needed_us)
+    steps_before = np.split(steps_us, steps_us.searchsorted(moments_us))
     for first in range(0, len(moments_us), _CYCLES_PER_COMMIT):
         with cycle.store.transaction():
-            for index, now_us in enumerate(moments_us[first : first + _CYCLES_PER_COMMIT].tolist(), first):
-                # With no news only a firing alert, or a rule of the user's, can change at a step. The
-                # step's results are the same when a later cycle writes them.
-                if is_needed[index] or has_own_rules or cycle.alerts.firing():
-                    for playback in playbacks.values():
-                        playback.give(now_us)
-                    cycle.settle(now_us)
-                    progress(now_us)
+            for index, now_us in enumerate(moments_us[first : first + _CYCLES_PER_COMMIT], first):
+                if not (len(steps_before[index]) and _leap(cycle, playbacks, now_us)):
+                    for step_us in (*steps_before[index].tolist(), now_us):
+                        _step(cycle, playbacks, step_us)
+                progress(now_us)
+
+
+def _step(cycle: Cycle, playbacks: dict[str, _Playback], now_us: int) -> None:
+    for playback in playbacks.values():
+        playback.give(now_us)
+    cycle.settle(now_us)
+
+
+class _MissedAlertError(Exception):
+    """Undoes a leap."""
+
+
+def _leap(cycle: Cycle, playbacks: dict[str, _Playback], now_us: int) -> bool:
+    """Pass over the steps without news, unless an alert would have fired or resolved at one of them.
+
+    A step's rows are the same when a later cycle writes them, so they tell afterwards whether one would.
+    """
+    firing, given_us = cycle.alerts.firing(), {name: p.given_us for name, p in playbacks.items()}
+    rules = [
+        (watch.region, rule, ("region", name, rule.name) in firing)
+        for name, watch in cycle.watches.items()
+        for rule in watch.rules
+    ]
+    if cycle.health.errors_since(now_us) or any(_needs_steps(rule, state) for _, rule, state in rules):
+        return False
+    try:
+        with cycle.store.transaction():
+            _step(cycle, playbacks, now_us)
+            for region, rule, was_firing in rules:
+                if rule.series in _STEP_SERIES:
+                    passed = Span(given_us[region.settings.catalog], now_us)
+                    rows = cycle.store.results.values(region.name, rule.series, passed, [rule.field])
+                    if any(rule.holds(value, was_firing) != was_firing for _, value in rows):
+                        raise _MissedAlertError
+    except _MissedAlertError:
+        for name, playback in playbacks.items():
+            playback.given_us = given_us[name]
+        return False
+    return True
+
+
+def _needs_steps(rule: Rule, is_firing: bool) -> bool:
+    """Whether the rule can change between news without the rows of the steps showing it."""
+    if rule.series == "forecast":
+        return rule.field == "observed"
+    return is_firing if rule.series == "events" else rule.series not in _STEP_SERIES
 
 
 def _check_overlap(cycle: Cycle, playbacks: dict[str, _Playback], span: Span) -> None:
@@ -119,7 +165,8 @@ def _moments_us(
     cycle: Cycle, playbacks: dict[str, _Playback], span: Span
 ) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
     """When there is news or a forecast is due, and when a step of the results becomes known."""
-    needed, steps = [np.array(span)], []
+    needed = [np.array(span)]
+    steps: list[NDArray[np.int64]] = []
     for watch in cycle.watches.values():
         settings, catalog = watch.region.settings, playbacks[watch.region.settings.catalog]
         assert isinstance(catalog.records, Catalog)

@@ -3,9 +3,11 @@
 from typing import Any
 
 from monitor.alerts import DISCLAIMER
+from monitor.analyses.etas import AdaptiveEtas
 from monitor.config import Config, RegionSettings
 from monitor.records import Span, subtract
 from monitor.service.daemon import HEARTBEAT_US
+from monitor.service.health import REGION_PARTS
 from monitor.store import Row, Store
 from monitor.times import SECOND_US, format_second, parse_duration
 
@@ -20,12 +22,15 @@ def read_status(config: Config, store: Store, now_us: int) -> dict[str, Any]:
         now_us = replayed["to_us"] if replayed else now_us
         failing = store.facts.of_kind("failing")
         firing = store.facts.of_kind("firing")
-        feeds = {
-            name: _feed(store, name, state, failing, now_us)
-            for (name,), state in store.facts.of_kind("feed").items()
-            if any(name in settings.feeds for settings in config.regions.values())
-        }
-        regions = {name: _region(config, store, name, firing, feeds, now_us) for name in config.regions}
+        used = [name for name in config.feeds if any(name in r.feeds for r in config.regions.values())]
+        feeds = {name: _feed(store, name, failing, now_us) for name in used}
+        regions = {name: _region(config, store, name, firing, now_us) for name in config.regions}
+        for name, region in regions.items():
+            region["stale"] = (
+                not store.checkpoints.latest(name, AdaptiveEtas.name)
+                or any(feeds[feed]["stale"] for feed in region["feeds"])
+                or any(part[0] in REGION_PARTS and part[1] == name for part in failing)
+            )
         daemon = "replay" if replayed else _daemon(store.facts.get(("heartbeat",)), now_us)
         outbox = {
             "messages": sum(len(store.outbox.waiting(key)) for key in store.facts.get(("channels",)) or []),
@@ -39,7 +44,7 @@ def read_status(config: Config, store: Store, now_us: int) -> dict[str, Any]:
         "time": format_second(now_us),
         "mode": store.mode,
         "daemon": daemon,
-        "healthy": daemon != "silent" and not failures and not any(feed["stale"] for feed in feeds.values()),
+        "healthy": daemon != "silent" and not failures and not any(r["stale"] for r in regions.values()),
         "failures": failures,
         "feeds": feeds,
         "regions": regions,
@@ -54,9 +59,8 @@ def _daemon(heartbeat: dict[str, Any] | None, now_us: int) -> str:
     return "running" if now_us - heartbeat["time_us"] < _SILENT_HEARTBEATS * HEARTBEAT_US else "silent"
 
 
-def _feed(
-    store: Store, name: str, state: dict[str, Any], failing: dict[tuple[str, ...], Any], now_us: int
-) -> dict[str, Any]:
+def _feed(store: Store, name: str, failing: dict[tuple[str, ...], Any], now_us: int) -> dict[str, Any]:
+    state = store.facts.get(("feed", name)) or {"stale_after_us": 0, "notes": []}
     covered = store.inputs.coverage(name)
     gaps = subtract([Span(covered[0].start_us, covered[-1].end_us)], covered) if covered else []
     age_us = max(now_us - covered[-1].end_us, 0) if covered else None
@@ -78,12 +82,7 @@ def _public(row: Row, now_us: int) -> dict[str, Any]:
 
 
 def _region(
-    config: Config,
-    store: Store,
-    name: str,
-    firing: dict[tuple[str, ...], Any],
-    feeds: dict[str, Any],
-    now_us: int,
+    config: Config, store: Store, name: str, firing: dict[tuple[str, ...], Any], now_us: int
 ) -> dict[str, Any]:
     settings = config.regions[name]
     latest = {
@@ -98,7 +97,6 @@ def _region(
     ]
     return {
         "feeds": settings.feeds,
-        "stale": any(feeds.get(feed, {"stale": True})["stale"] for feed in settings.feeds),
         "events": store.results.count(name, "events"),
         "other_events": store.results.count(name, "other_events"),
         **latest,

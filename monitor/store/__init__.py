@@ -1,4 +1,4 @@
-"""SQLite, which holds the truth: every version of every input, checkpoints, results, alerts and the outbox."""
+"""SQLite holds the truth: every version of every input, checkpoints, results, alerts and the outbox."""
 
 from monitor.store.results import Row
 from monitor.store.store import Mode, Store

@@ -38,18 +38,31 @@ class Changes:
             *span,
         )
 
-    def take(self, region: str, reader: str) -> Span | None:
-        """What has changed since the last call. Act on it in the same transaction."""
-        [(start_us, end_us)] = self._database.execute(
-            "SELECT min(changed_start_us), max(changed_end_us) FROM subscriptions WHERE region = ? AND reader = ?",
+    def take(self, region: str, reader: str) -> dict[str, Span]:
+        """What has changed in each source since the last call. Act on it in the same transaction."""
+        changed = self.pending(region, reader)
+        if changed:
+            self._database.execute(
+                "UPDATE subscriptions SET changed_start_us = NULL, changed_end_us = NULL "
+                "WHERE region = ? AND reader = ?",
+                region,
+                reader,
+            )
+        return changed
+
+    def pending(self, region: str, reader: str) -> dict[str, Span]:
+        rows = self._database.execute(
+            "SELECT source, changed_start_us, changed_end_us FROM subscriptions "
+            "WHERE region = ? AND reader = ? AND changed_start_us IS NOT NULL",
             region,
             reader,
         )
-        if start_us is None:
-            return None
+        return {source: Span(start_us, end_us) for source, start_us, end_us in rows}
+
+    def put_back(self, region: str, reader: str, source: str, span: Span) -> None:
+        """Leave for later a part of what was taken in this transaction."""
         self._database.execute(
-            "UPDATE subscriptions SET changed_start_us = NULL, changed_end_us = NULL WHERE region = ? AND reader = ?",
-            region,
-            reader,
+            "UPDATE subscriptions SET changed_start_us = ?, changed_end_us = ? "
+            "WHERE region = ? AND reader = ? AND source = ?",
+            *(*span, region, reader, source),
         )
-        return Span(start_us, end_us)

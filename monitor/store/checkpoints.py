@@ -1,5 +1,6 @@
 """The saved states of analyses: close together in the recent past, sparser with age."""
 
+from itertools import pairwise
 from typing import NamedTuple
 
 from monitor.store.database import Database
@@ -26,20 +27,20 @@ class Checkpoints:
         )
         return Checkpoint(*rows[0]) if rows else None
 
-    def discard_from(self, region: str, analysis: str, time_us: int) -> bool:
-        """Returns whether there was one to discard."""
-        sql = "DELETE FROM checkpoints WHERE region = ? AND analysis = ? AND through_us >= ? RETURNING 1"
-        return bool(self._database.execute(sql, region, analysis, time_us))
+    def discard_from(self, region: str, analysis: str, time_us: int) -> None:
+        sql = "DELETE FROM checkpoints WHERE region = ? AND analysis = ? AND through_us >= ?"
+        self._database.execute(sql, region, analysis, time_us)
 
     def add(self, region: str, analysis: str, checkpoint: Checkpoint) -> None:
         self._database.execute("INSERT INTO checkpoints VALUES (?, ?, ?, ?)", region, analysis, *checkpoint)
         saved = self._database.execute(
-            "SELECT rowid, through_us FROM checkpoints WHERE region = ? AND analysis = ? ORDER BY through_us DESC",
+            "SELECT rowid, through_us FROM checkpoints WHERE region = ? AND analysis = ? "
+            "ORDER BY through_us DESC",
             region,
             analysis,
         )
         newer_us, needless = checkpoint.through_us, []
-        for (rowid, through_us), (_, older_us) in zip(saved[1:], saved[2:], strict=False):
+        for (rowid, through_us), (_, older_us) in pairwise(saved[1:]):
             if newer_us - older_us <= SPACING_SHARE * (checkpoint.through_us - newer_us):
                 needless.append((rowid,))
             else:

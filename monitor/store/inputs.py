@@ -33,7 +33,7 @@ class Inputs:
         self._database, self._changes = database, changes
 
     def put(self, feed: str, records: Catalog | Series, replaces: Span | None, now_us: int) -> int:
-        """Store the records that are new or differ, and withdraw the others in `replaces`; counts the changes."""
+        """Store new and revised records, and withdraw the others in `replaces`; counts the changes."""
         rows: list[tuple[Any, ...]]
         if isinstance(records, Catalog):
             # SQLite reads NaN back as None.
@@ -55,7 +55,8 @@ class Inputs:
         if not withdrawn and not added:
             return 0
         self._database.execute_many(
-            f"UPDATE {table.name} SET withdrawn_us = ? WHERE feed = ? AND withdrawn_us IS NULL AND {table.key} = ?",
+            f"UPDATE {table.name} SET withdrawn_us = ? "
+            f"WHERE feed = ? AND withdrawn_us IS NULL AND {table.key} = ?",
             [(now_us, feed, row[key]) for row in withdrawn],
         )
         self._database.execute_many(
@@ -93,6 +94,10 @@ class Inputs:
     def events(self, feed: str, span: Span, most: int = -1) -> Catalog:
         """The current version of each event; with `most`, the first that many."""
         return Catalog.from_events(map(Event._make, self._within(_EVENTS, feed, span, most)))
+
+    def latest_events(self, feed: str, span: Span, most: int) -> Catalog:
+        sql = f"{_EVENTS.select}{_IN_SPAN} ORDER BY time_us DESC LIMIT ?"
+        return Catalog.from_events(map(Event._make, self._database.execute(sql, feed, *span, most)))
 
     def samples(self, feed: str, span: Span) -> Series:
         rows = self._within(_SAMPLES, feed, span)

@@ -1,5 +1,6 @@
 """What is still to be sent: changed results for InfluxDB, and messages for each channel."""
 
+import json
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -54,22 +55,22 @@ class Outbox:
         )
 
     def waiting(self, channel: str) -> list[Message]:
-        sql = "SELECT id, created_us, title, body, firing FROM messages WHERE channel = ? AND delivered_us IS NULL"
-        return [Message(*row) for row in self._database.execute(sql + " ORDER BY id", channel)]
+        rows = self._database.execute(
+            "SELECT id, created_us, title, body, firing FROM messages "
+            "WHERE channel = ? AND delivered_us IS NULL ORDER BY id",
+            channel,
+        )
+        return [Message(*row) for row in rows]
 
     def mark_delivered(self, message: Message, now_us: int) -> None:
         self._database.execute("UPDATE messages SET delivered_us = ? WHERE id = ?", now_us, message.id)
 
     def readdress(self, channels: list[str], newcomers: list[str]) -> None:
         """Hand what waits for channels that are no longer configured to the ones that replaced them."""
-        for (gone,) in self._database.execute(
-            "SELECT DISTINCT channel FROM messages WHERE delivered_us IS NULL"
+        stray = "FROM messages WHERE delivered_us IS NULL AND channel NOT IN (SELECT atom FROM json_each(?))"
+        for message in self._database.execute(
+            f"SELECT created_us, title, body, firing {stray} GROUP BY 1, 2, 3, 4 ORDER BY min(id)",
+            json.dumps(channels),
         ):
-            if gone not in channels and newcomers:
-                for message in self.waiting(gone):
-                    sent = {(m.created_us, m.body) for m in self.waiting(newcomers[0])}
-                    if (message.created_us, message.body) not in sent:
-                        self.post(newcomers, *message[1:])
-                self._database.execute(
-                    "DELETE FROM messages WHERE channel = ? AND delivered_us IS NULL", gone
-                )
+            self.post(newcomers, *message)
+        self._database.execute(f"DELETE {stray}", json.dumps(channels))
