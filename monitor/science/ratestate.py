@@ -82,6 +82,7 @@ class RateTooHighError(ValueError):
 
     def __init__(self, time_days: float, rate_per_day: float, limit_per_day: float) -> None:
         super().__init__(
-            f"the printed method fails at {rate_per_day:.4g} events a day, over its limit of {limit_per_day:.4g}"
+            f"the printed method fails at {rate_per_day:.0f} events a day, "
+            f"over its limit of {limit_per_day:.0f}"
         )
         self.time_days = time_days

@@ -27,6 +27,7 @@ def _running_move_rates() -> Floats:
 
 
 _MOVES = _running_move_rates()
+_JUMPS = dynamics.JUMP_SHARES.cumsum()
 
 
 @kernel
@@ -52,9 +53,7 @@ def _driven(draw: Floats, time: float, stops: float) -> float:
 
 
 @kernel
-def _background(
-    rng: np.random.Generator, draw: Floats, state: int, jump_shares: Floats, end: float, times: Floats
-) -> int:
+def _background(rng: np.random.Generator, draw: Floats, state: int, end: float, times: Floats) -> int:
     """Fill in the background events of one path of the hidden level; `state` is -1 at rest."""
     resting, cell, regime = state < 0, state // dynamics.REGIMES, state % dynamics.REGIMES
     ceiling = min(cell + _CLIMB_CELLS, dynamics.CELLS - 1)
@@ -82,7 +81,7 @@ def _background(
         now = until
 
         if resting:
-            resting, state = False, _pick(jump_shares, rng.random())
+            resting, state = False, _pick(_JUMPS, rng.random())
             cell, regime = state // dynamics.REGIMES, state % dynamics.REGIMES
             ceiling = min(cell + _CLIMB_CELLS, dynamics.CELLS - 1)
             continue
@@ -127,7 +126,6 @@ def simulate(
     draws: Floats,
     aftershocks_due: Floats,
     states: Floats,
-    jump_shares: Floats,
     magnitudes: tuple[float, float, float],
     window: tuple[float, float],
     most_events: int,
@@ -140,7 +138,7 @@ def simulate(
     """Count each run's events in the window, in days from now.
 
     `aftershocks_due` holds, for each draw, the running sum over the exponentials of the aftershocks expected
-    from past events; `states` and `jump_shares` are running sums of probabilities, `states` with rest first.
+    from past events; `states` is the running sum of the probabilities of rest and of each cell and regime.
     `magnitudes` are the lowest, the step and the span, above m_min. For each threshold, `hits` counts the
     runs that reach it and `tries` the events made until they did.
     """
@@ -149,7 +147,7 @@ def simulate(
     times, reached = np.empty(most_events), np.empty(len(thresholds), dtype=np.int64)
     for run in range(len(counts)):
         draw, due = draws[run % len(draws)], aftershocks_due[run % len(draws)]
-        made = _background(rng, draw, _pick(states, rng.random()) - 1, jump_shares, end, times)
+        made = _background(rng, draw, _pick(states, rng.random()) - 1, end, times)
         for _ in range(min(_poisson(rng, min(due[-1], 2.0 * most_events)), most_events - made)):
             rate = omori.RATES_PER_DAY[_pick(due, rng.random())]
             times[made] = -math.log1p(rng.random() * math.expm1(-rate * end)) / rate

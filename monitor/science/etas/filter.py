@@ -60,7 +60,8 @@ class State:
     @property
     def mean_ratio(self) -> Floats:
         """The expected background over the resting one."""
-        return self.vector[..., RESTING] + self.active.sum(axis=-1) @ dynamics.RATIOS
+        ratio: Floats = self.vector[..., RESTING] + self.active.sum(axis=-1) @ dynamics.RATIOS
+        return ratio
 
     @property
     def sums(self) -> Floats:
@@ -195,7 +196,10 @@ def _recurse(
             if slots[j, mainshocks.MULTIPLIER] == 0:
                 continue
             slot = slots[j]
-            amplitude, own_c = k * math.exp(alpha * slot[mainshocks.EXCESS]), mainshocks.own_c(slot, c, c_growth)
+            amplitude, own_c = (
+                k * math.exp(alpha * slot[mainshocks.EXCESS]),
+                mainshocks.own_c(slot, c, c_growth),
+            )
             if slot[mainshocks.TIME] == now:
                 slot_rates[j] = slot[mainshocks.MULTIPLIER] * amplitude * (own_c + _TIE_LAG_DAYS) ** -p
             else:
@@ -210,7 +214,9 @@ def _recurse(
         if watched[i]:
             due = exposure
             if adapts:
-                due = _survive(state, active, exposure, jumps_per_day * elapsed, survived, arrived)
+                # Jumps keep step with the driven rate, which keeps the chance of survival exact.
+                jumps = jumps_per_day * (exposure / max(state[BASE_RATE], mu) if beta > 0 else elapsed)
+                due = _survive(state, active, exposure, jumps, survived, arrived)
             notes[i, INTEGRAL] = integral + due
             state[LEVEL_INTEGRAL] += elapsed * due / exposure if exposure > 0 else 0.0
         elif state[LEVEL_INTEGRAL] > 0:

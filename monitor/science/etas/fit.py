@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,9 +12,9 @@ from monitor.science.etas.observations import EVENT, Observations
 from monitor.science.etas.parameters import (
     ALPHA,
     LEAST,
-    LOG_PRODUCTIVITY,
     LOG_GAIN,
     LOG_MU,
+    LOG_PRODUCTIVITY,
     MOST,
     PRIOR_MEAN,
     PRIOR_SD,
@@ -28,6 +29,8 @@ _LONGEST_STEP_SD = 1.5
 _REFERENCE_SD = 0.25
 _USUAL_BACKGROUND_SHARE = 0.75
 _LEAST_BACKGROUND_SHARE = 0.4
+_DOUBTFUL_SHARE = 0.5
+_DOUBTFUL_RATIO = 1.25
 _ORDINARY_EXCESS = np.arange(0, 2.5, 0.1)
 
 
@@ -38,6 +41,7 @@ class Estimate:
     belief: Belief
     magnitudes: MagnitudeLaw
     events: int
+    watched_days: float
     log_likelihood: float
 
 
@@ -50,7 +54,7 @@ def first_belief(
 ) -> Belief:
     """The prior. The data give it only the orders of magnitude that depend on units and on `m_min`."""
     mean, sd = PRIOR_MEAN.copy(), PRIOR_SD.copy()
-    rate_per_day = (events + 1) / max(watched_days, 1e-3)
+    rate_per_day = (events + 1) / max(watched_days, filter.TICK_DAYS)
     share = background_share if model.aftershocks else 1.0
     mean[LOG_MU] = math.log(share * (model.reference_rate_per_day or rate_per_day))
     mean[LOG_GAIN] = math.log(0.3 * rate_per_day / driver_scale)
@@ -80,7 +84,7 @@ def _background_share(coordinates: Floats) -> float:
     """The share of events in ordinary times that are not aftershocks. A great sequence is not ordinary."""
     weights = 10**-_ORDINARY_EXCESS
     productivity = np.exp(coordinates[LOG_PRODUCTIVITY] + coordinates[ALPHA] * (_ORDINARY_EXCESS - 1))
-    return max(1 - float(productivity @ weights / weights.sum()), _LEAST_BACKGROUND_SHARE)
+    return 1 - float(productivity @ weights / weights.sum())
 
 
 def fit(
@@ -100,12 +104,34 @@ def fit(
     scaled = first_belief(model, events, objective.watched_days, driver_scale)
     if prior is None and model.reference_rate_per_day and model.aftershocks:
         if guess is None:
-            guess = _climb(objective, scaled, None, 0.1)[0].mean
-        share = _background_share(guess)
+            guess = _climb(objective, scaled, _starts(model, scaled, None), 0.1).belief.mean
+        share = max(_background_share(guess), _LEAST_BACKGROUND_SHARE)
         scaled = first_belief(model, events, objective.watched_days, driver_scale, share)
-    belief, log_likelihood = _climb(objective, _rescaled(prior, scaled), guess, tolerance)
+    prior = _rescaled(prior, scaled)
+    top = _climb(objective, prior, _starts(model, prior, guess), tolerance)
+    if (
+        model.name != "stationary"
+        and model.aftershocks
+        and _background_share(top.belief.mean) < _DOUBTFUL_SHARE
+    ):
+        # A swarm can pass for a runaway cascade. Whether the background explains it better is another hill.
+        calm = prior.mean.copy()
+        calm[LOG_PRODUCTIVITY] -= math.sqrt(prior.covariance[LOG_PRODUCTIVITY, LOG_PRODUCTIVITY])
+        other = _climb(objective, prior, _starts(model, prior, calm), tolerance)
+        top = max(top, other, key=lambda found: found.height)
+    if model.name == "driven":
+        # A level that stands raised throughout can take the place of the gain.
+        raised = objective.run(top.belief.mean).state.vector[filter.LEVEL_INTEGRAL]
+        ratio = (raised - state.vector[filter.LEVEL_INTEGRAL]) / max(objective.watched_days, 1e-9)
+        if ratio > _DOUBTFUL_RATIO:
+            lifted = top.belief.mean.copy()
+            lifted[[LOG_MU, LOG_GAIN]] += math.log(ratio)
+            top = max(top, _climb(objective, prior, [lifted], tolerance), key=lambda found: found.height)
+    _, belief, log_likelihood = top
     magnitudes = fit_magnitude_law(objective.nodes.excess[objective.is_event] + data.m_min, data.m_min)
-    return Estimate(belief, magnitudes, events, log_likelihood), objective.run(belief.mean).state
+    return Estimate(belief, magnitudes, events, objective.watched_days, log_likelihood), objective.run(
+        belief.mean
+    ).state
 
 
 def _rescaled(prior: Belief | None, scaled: Belief) -> Belief:
@@ -119,9 +145,14 @@ def _rescaled(prior: Belief | None, scaled: Belief) -> Belief:
     return prior
 
 
-def _climb(
-    objective: _Objective, prior: Belief, guess: Floats | None, tolerance: float
-) -> tuple[Belief, float]:
+class _Top(NamedTuple):
+    height: float  # the logarithm of prior times likelihood
+    belief: Belief
+    log_likelihood: float
+
+
+def _climb(objective: _Objective, prior: Belief, starts: list[Floats], tolerance: float) -> _Top:
+    """From the highest of the starts."""
     free = objective.model.free
     block = np.ix_(free, free)
     precision = np.linalg.inv(prior.covariance[block])
@@ -132,9 +163,7 @@ def _climb(
         height = log_likelihood - 0.5 * float(offset @ precision @ offset)
         return (height if math.isfinite(height) else -math.inf), log_likelihood, log_rates, coordinates
 
-    height, log_likelihood, log_rates, here = max(
-        map(evaluate, _starts(prior, guess, free)), key=lambda result: result[0]
-    )
+    height, log_likelihood, log_rates, here = max(map(evaluate, starts), key=lambda result: result[0])
     stretch = 1.0
     for _ in range(100):
         nudged = [objective(here + _DIFFERENCE * np.eye(len(here))[index]) for index in free]
@@ -170,12 +199,12 @@ def _climb(
 
     covariance = prior.covariance.copy()
     covariance[block] = np.linalg.inv(information)
-    return Belief(here, covariance), log_likelihood
+    return _Top(height, Belief(here, covariance), log_likelihood)
 
 
-def _starts(prior: Belief, guess: Floats | None, free: np.ndarray) -> list[Floats]:
+def _starts(model: Model, prior: Belief, guess: Floats | None) -> list[Floats]:
     """A low resting rate under a raised level is a second hill, so look there too."""
-    start = prior.mean.copy()
+    free, start = model.free, prior.mean.copy()
     if guess is not None:
         start[free] = guess[free]
     starts = [start]

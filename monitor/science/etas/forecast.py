@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from monitor.science._jit import Floats
-from monitor.science.etas import cascade, driver, dynamics, filter, mainshocks, omori
+from monitor.science.etas import cascade, driver, filter, mainshocks, omori
 from monitor.science.etas.fit import Estimate
 from monitor.science.etas.parameters import ALPHA, LEAST, MOST, Model
 
@@ -89,12 +89,10 @@ def forecast(
         most_events = int(min(max(_BOUND_FACTOR * direct, _BOUND_LIMITS[0]), _BOUND_LIMITS[1]))
         counts, stopped = np.empty(runs, dtype=np.int64), np.empty(runs, dtype=bool)
         hits, tries = np.zeros((2, len(thresholds)))
-        cascade.simulate(
-            *(rng, draws, due, states, dynamics.JUMP_SHARES.cumsum()),
-            (float(law.lowest - m_min), float(law.step), float(span)),
-            (float(lead_days), float(end_days)),
-            *(most_events, thresholds, counts, stopped, hits, tries),
-        )
+        sizes = (float(law.lowest - m_min), float(law.step), float(span))
+        window = (float(lead_days), float(end_days))
+        tallies = (counts, stopped, hits, tries)
+        cascade.simulate(rng, draws, due, states, sizes, window, most_events, thresholds, *tallies)
         # A rare magnitude may never be drawn, but by Wald's identity its hits average tries times its share.
         chances = np.where(
             hits >= _ENOUGH_HITS, (hits + 0.5) / (runs + 1), np.minimum(above * tries, _ENOUGH_HITS) / runs
@@ -105,7 +103,7 @@ def forecast(
 
 
 def direct_events(model: Model, estimate: Estimate, state: filter.State, horizon_days: float) -> float:
-    """The events expected from the present background and past events alone, with no cascade or simulation."""
+    """The events expected from the present background and past events alone, with no cascade."""
     best = model.parameters(estimate.belief.mean)
     sums = state.sums + state.vector[filter.TIED]
     for slot in state.slots.copy():
@@ -146,7 +144,9 @@ def _draw(
     for slot in state.slots[state.slots[:, mainshocks.MULTIPLIER] > 0]:
         time_days, excess, multiplier, log_variance = slot
         # A large event's present rate was learned from its aftershocks; only its decay follows the draw.
-        age_days = max(state.time_days - time_days + mainshocks.own_c(slot, best.c, best.c_growth) - best.c, 0)
+        age_days = max(
+            state.time_days - time_days + mainshocks.own_c(slot, best.c, best.c_growth) - best.c, 0
+        )
         rate = multiplier * best.k * math.exp(best.alpha * excess) * (age_days + best.c) ** -best.p
         scale = rate * rng.gamma(1 / log_variance, log_variance, _DRAWS) * (age_days + c) ** p
         amplitudes += scale[:, None] * weights * np.exp(-omori.RATES_PER_DAY * age_days)
@@ -163,4 +163,6 @@ def _draw(
     active_scale = state.vector[filter.BASE_RATE] / (mu + gain * max(now, 0.0))
     b_beta = math.log(10) * law.b_value * rng.gamma(law.weight_events, 1 / law.weight_events, _DRAWS)
     driven = (gain * now / mu, gain * settled / mu, 24 * decay_per_hour)
-    return np.column_stack([mu, k, c, alpha, p, jumps, pace, c_growth, *driven, active_scale, b_beta]), amplitudes
+    return np.column_stack(
+        [mu, k, c, alpha, p, jumps, pace, c_growth, *driven, active_scale, b_beta]
+    ), amplitudes

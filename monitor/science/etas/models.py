@@ -137,6 +137,6 @@ def fit_etas(data: Observations, until_days: float, model: str = "adaptive") -> 
     """Fit `stationary`, `adaptive` or `driven` to the events from the data's start to `until_days`."""
     if model == "stationary":
         return ExactFit(data, until_days)
-    if model == "adaptive" or model == "driven":
-        return FilteredFit(model, data, until_days)
+    if model in ("adaptive", "driven"):
+        return FilteredFit("driven" if model == "driven" else "adaptive", data, until_days)
     raise ValueError(f"unknown model {model!r}")

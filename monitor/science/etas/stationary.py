@@ -80,7 +80,8 @@ def _covariance(point: _Point) -> Floats:
         if np.linalg.eigvalsh(information * scale).min() > 1e-10:
             covariance[np.ix_(free, free)] = np.linalg.inv(information * scale) * scale
     by_c = np.array([1, 1, math.exp(point.shape[0]), 1, 1])
-    return covariance * np.outer(by_c, by_c)
+    covariance *= np.outer(by_c, by_c)
+    return covariance
 
 
 class _Problem:

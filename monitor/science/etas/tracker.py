@@ -21,6 +21,7 @@ from monitor.science.magnitudes import fit_magnitude_law
 # Gives at least the data with after < time <= until.
 Observe = Callable[[float, float], Observations]
 
+_FIRST_EVENTS = 10
 _REFIT_GROWTH = 0.15
 _LONGEST_BETWEEN_FITS_DAYS = 90.0
 _ANCHOR_EVENTS = 1000
@@ -53,12 +54,13 @@ class Track:
 
     @property
     def is_fitted(self) -> bool:
-        return self.estimate.log_likelihood != 0
+        """Whether the fit rests on enough to forecast from: a tick's length of time, or a few events."""
+        return self.estimate.watched_days >= 0.99 * filter.TICK_DAYS or self.estimate.events >= _FIRST_EVENTS
 
 
 def start_track(model: Model, data: Observations) -> Track:
     state = filter.State.initial(data.before_all_days, model.name != "stationary")
-    estimate = Estimate(first_belief(model), fit_magnitude_law(np.empty(0), data.m_min), 0, 0.0)
+    estimate = Estimate(first_belief(model), fit_magnitude_law(np.empty(0), data.m_min), 0, 0.0, 0.0)
     return Track(state, estimate, Anchor(state, None, 0), None, 0, 1, data.start_days + filter.TICK_DAYS)
 
 
