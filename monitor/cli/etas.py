@@ -12,7 +12,7 @@ from monitor.errors import InputError
 from monitor.times import DAY_US, format_duration, format_time
 
 _RECENT_DAYS = 7.0
-_LEAST_PLOTTED_DAYS = 30.0
+_PLOTTED_DAYS = 30.0
 _LONGEST_HORIZON_US = 366 * DAY_US
 _MISFIT_P_VALUE = 0.01
 
@@ -98,6 +98,8 @@ def forecast(
     fitted = given.fit(data, at_us, "--at", priors_will_do=True)
 
     at_days, horizon_days = given.days(at_us), horizon_us / DAY_US
+    if at_days < horizon_days:
+        note("the horizon is longer than all that was fitted, so the rate is poorly known; move --from back")
     magnitudes = [float(whole) for whole in range(-10, 11) if given.m_min < whole < m_max]
     largest = max(data.between(at_days - _RECENT_DAYS, at_days).magnitude.tolist(), default=None)
     larger = [] if largest is None or largest >= m_max else [fitted.magnitudes.next_above(largest)]
@@ -134,5 +136,5 @@ def forecast(
 
         window = f"{format_duration(horizon_us)} from {format_time(at_us)}"
         title = f"{given.file.name}: {given.chosen} forecast for {window}"
-        shown_days = (at_days - max(_LEAST_PLOTTED_DAYS, 4 * horizon_days), at_days)
+        shown_days = (max(at_days - max(_PLOTTED_DAYS, 4 * horizon_days), data.before_all_days), at_days)
         plot_forecast(given.plot, title, given.from_us, data, shown_days, result)

@@ -73,6 +73,12 @@ def number(text: str) -> float:
     raise InputError(f"{text!r} is not a number; write one like 1.5")
 
 
+def magnitude(text: str) -> float:
+    if not -10 <= (value := number(text)) <= 10:
+        raise InputError(f"{text!r} is not a magnitude; give one from -10 to 10")
+    return value
+
+
 def _above_zero(value: float, text: str) -> float:
     if value <= 0:
         raise InputError(f"{text!r} must be above zero")
@@ -112,7 +118,7 @@ DataDir = Annotated[
     Path | None, typer.Option(help="Use this folder in place of the configuration's data_dir.")
 ]
 CatalogFile = Annotated[Path, typer.Argument(metavar="FILE", help="A catalog in any format that is read.")]
-MMin = Annotated[float, parsed("--m-min", number, "M", "The least magnitude that counts.")]
+MMin = Annotated[float, parsed("--m-min", magnitude, "M", "The least magnitude that counts.")]
 From = Annotated[int, time_option("--from", "The start: ISO 8601, in UTC unless it has an offset.")]
 To = Annotated[int, time_option("--to", "The end.")]
 Plot = Annotated[Path | None, parsed("--plot", _plot_path, "FILE", "Also save a plot (.png, .svg or .pdf).")]

@@ -144,8 +144,8 @@ def _print_summary(store: "Store", region: str) -> None:
 
 def _one_of(name: str, known: list[str], what: str) -> None:
     if name not in known:
-        nearest = "".join(f" did you mean {near!r}?" for near in get_close_matches(name, known, n=1))
-        raise InputError(f"there is no {what} {name!r};{nearest} Choose from {', '.join(known)}")
+        nearest = "".join(f" (did you mean {near!r}?)" for near in get_close_matches(name, known, n=1))
+        raise InputError(f"there is no {what} {name!r}{nearest}; choose from {', '.join(known)}")
 
 
 def export(

@@ -12,6 +12,8 @@ from monitor.errors import InputError
 from monitor.times import DAY_US, format_second, format_time
 
 _MOST_ROWS = 500_000
+# The filter would silently pull a rate far outside these back to its own limits.
+_LEAST_PER_DAY, _MOST_PER_DAY = 1e-4, 1e4
 
 
 class Method(StrEnum):
@@ -53,6 +55,10 @@ def stress(
     options.in_order(from_=from_us, to=to_us)
     if (to_us - from_us) // step_us > _MOST_ROWS:
         raise InputError(f"--step would give over {_MOST_ROWS:,} rows; lengthen it, or narrow the window")
+    if reference_rate and not _LEAST_PER_DAY <= reference_rate <= _MOST_PER_DAY:
+        raise InputError(
+            f"--reference-rate must be from {_LEAST_PER_DAY:g} to {_MOST_PER_DAY:g} events a day"
+        )
     if step_us > to_us - from_us:
         step_us = to_us - from_us
         note("the window is shorter than --step, so the rows are its start and its end")

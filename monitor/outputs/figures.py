@@ -71,8 +71,14 @@ def panels(path: Path, title: str, count: int, by_time: bool = True) -> Iterator
         for panel in axes:
             if panel.get_legend_handles_labels()[0]:
                 panel.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=4, borderaxespad=0.1)
-        if by_time:
+            if not any(np.size(line.get_xdata()) for line in panel.lines):
+                panel.text(0.5, 0.5, "nothing to show", ha="center", color=GREY, transform=panel.transAxes)
+                panel.tick_params(which="both", left=False, labelleft=False)
+        # An empty axis would be dated 1970.
+        if by_time and any(np.size(line.get_xdata()) for panel in axes for line in panel.lines):
             label_time(axes[-1])
+        elif by_time:
+            axes[-1].set_xticks([])
         try:
             figure.savefig(path, dpi=110)
         except OSError as error:
@@ -103,7 +109,7 @@ def draw_events(panel: Axes, time_us: ArrayLike, magnitude: ArrayLike) -> None:
         magnitude,
         "o",
         color=GREY,
-        markersize=2.5,
+        markersize=2.5 if np.size(magnitude) > 100 else 4,
         alpha=0.6,
         markeredgewidth=0,
         rasterized=True,
