@@ -45,16 +45,16 @@ def test_real_events_arrive_as_their_time_comes(shared_data, boso):
     assert store.batches[0].replaces is None
     assert rows(store.batches[0].records) == rows(between(boso, known_us - DAY_US, known_us))
     assert rows(store.events) == rows(between(boso, 0, known_us))
-    assert store.coverage == [Span(boso.time_us[0] - 2 * DAY_US, known_us)]
+    assert store.coverage == [Span(boso.time_us[0], known_us)]
 
 
 def test_coverage_goes_on_only_while_the_silence_is_plausible(path):
     store = watch(path)
     store.poll(march(15))
-    assert store.coverage == [Span(march(4), march(15))]
+    assert store.coverage == [Span(march(10), march(15))]
     assert not any("Coverage stopped" in note for note in store.notes)
     store.poll(march(30))
-    assert store.coverage == [Span(march(4), march(19))]
+    assert store.coverage == [Span(march(10), march(19))]
     assert "2024-03-19" in store.notes[-1]
     assert "covers_until: now" in store.notes[-1]
 
@@ -62,16 +62,51 @@ def test_coverage_goes_on_only_while_the_silence_is_plausible(path):
 @pytest.mark.parametrize(
     ("keys", "days"),
     [
-        ({"covers_until": "now"}, [(4, 30)]),
-        ({"covers_until": "modified"}, [(4, 20)]),
+        ({"covers_until": "now"}, [(10, 30)]),
+        ({"covers_until": "modified"}, [(10, 20)]),
         ({"covers_from": "2024-03-01", "covers_until": "2024-03-25"}, [(1, 25)]),
-        ({"covers_until": "2025-01-01", "gaps": [["2024-03-14", "2024-03-16"]]}, [(4, 14), (16, 30)]),
+        ({"covers_until": "2025-01-01", "gaps": [["2024-03-14", "2024-03-16"]]}, [(10, 14), (16, 30)]),
     ],
 )
 def test_keys_state_the_coverage(path, keys, days):
     store = watch(path, **keys)
     store.poll(march(30))
     assert store.coverage == [Span(march(first), march(last)) for first, last in days]
+
+
+@pytest.mark.parametrize(("since", "start"), [(5, 5), (3, 10), (12, 10)])
+def test_quiet_before_the_first_event_needs_a_since_that_is_near_it(path, since, start):
+    store = FeedStore({"kind": "file", "path": path}, march(since))
+    store.poll(march(15))
+    assert store.coverage == [Span(march(start), march(15))]
+
+
+def hourly(*days):
+    return HEADER + "".join(f"2024-03-{d:02}T{h:02}:00:00Z,35,140,10,2\n" for d in days for h in range(24))
+
+
+@pytest.mark.parametrize("stated", [False, True])
+def test_an_unbelievable_silence_is_a_gap_unless_gaps_are_stated(path, stated):
+    save(path, hourly(*range(1, 7), *range(9, 15)))
+    store = watch(path, **({"gaps": []} if stated else {}))
+    store.poll(march(14))
+    around = [Span(march(1), march(7) - HOUR_US + 1), Span(march(9), march(14))]
+    assert store.coverage == ([Span(march(1), march(14))] if stated else around)
+    assert any("taken as gaps" in note for note in store.notes) != stated
+
+
+def test_the_quiet_after_a_swarm_is_no_gap(path):
+    save(path, hourly(*range(1, 7)) + table(10, 12, 14).removeprefix(HEADER))
+    store = watch(path)
+    store.poll(march(14))
+    assert store.coverage == [Span(march(1), march(14))]
+
+
+def test_a_busy_file_stops_covering_six_hours_after_its_last_event(path):
+    save(path, hourly(1, 2))
+    store = watch(path)
+    store.poll(march(14))
+    assert store.coverage == [Span(march(1), march(3) + 5 * HOUR_US)]
 
 
 def test_touching_the_file_is_a_heartbeat(path):
@@ -145,7 +180,7 @@ def test_a_clock_that_goes_back_takes_coverage_with_it(path):
     store = watch(path)
     store.poll(march(30))
     store.poll(march(12))
-    assert (len(store.events), store.coverage) == (2, [Span(march(4), march(12))])
+    assert (len(store.events), store.coverage) == (2, [Span(march(10), march(12))])
 
 
 def test_a_file_without_events_covers_nothing_unless_told(path):
