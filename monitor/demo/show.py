@@ -29,7 +29,7 @@ _SHOWN = Span(_ONSET_US - DAY_US, _ONSET_US + 7 * DAY_US)
 _SPEED = 16 * 3600
 _LINE_EVERY_US = 12 * HOUR_US
 _TICK_S = 0.05
-# The clock crawls while it is this far ahead of the latest forecast, and once the swarm is over.
+# The clock crawls while it is this far ahead of the results, and once the swarm is over.
 _LONGEST_LEAD_US = 9 * HOUR_US
 _CRAWL = 1 / 16
 _PATIENCE_S = 10.0
@@ -109,12 +109,15 @@ def _narrate(
             sound_at_s = time.monotonic()
         elif time.monotonic() - sound_at_s > _PATIENCE_S:
             raise MonitorError("; ".join(f"{' '.join(part)}: {f['error']}" for part, f in failing.items()))
-        if not (forecasts := store.results.latest(_REGION, "forecast")):
+        latest = [store.results.latest(_REGION, series) for series in ("forecast", "stress")]
+        if not all(latest):
             clock.advance(_TICK_S * _CRAWL / 4)
             continue
-        waits = clock.now_us() > forecasts[0].time_us + _LONGEST_LEAD_US or time_us > _SHOWN.end_us
+        # A forecast can be issued while the catalog lags, but the stress goes only as far as the catalog.
+        reached_us = min(rows[0].time_us for rows in latest)
+        waits = clock.now_us() > reached_us + _LONGEST_LEAD_US or time_us > _SHOWN.end_us
         clock.advance(_TICK_S * (_CRAWL if waits else 1))
-        if forecasts[0].time_us > time_us:
+        if reached_us > time_us:
             say(_line(store, time_us))
             time_us += _LINE_EVERY_US
 
@@ -127,7 +130,7 @@ def _line(store: Store, time_us: int) -> str:
     [(_, chance)] = results.values(_REGION, "background", day, ["swarm_probability"], last=1)
     issued = [row.fields for row in results.rows(_REGION, "forecast", day) if row.key == "1d"]
     forecast = "".join(f"{wording.number(f['mean'])} ({f['lower']} to {f['upper']})" for f in issued[-1:])
-    events = results.count(_REGION, "events", day)
+    events = len(store.inputs.events("quakes", day))
     return (
         f"{(time_us - _ONSET_US) / DAY_US:4.1f}  {events:14d}  {wording.percent(chance):>15}  "
         f"{forecast:>17}  {stress:4.1f} ({lower:4.1f} to {upper:4.1f}) {'#' * round(2 * max(stress, 0))}"

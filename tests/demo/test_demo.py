@@ -12,7 +12,7 @@ from monitor.demo.server import serve
 from monitor.times import DAY_US, parse_time
 from tests.cli.commands import PROGRAM
 
-ROW = re.compile(r"^ *(-?[\d.]+) +\d+ .*% +([\d.]+) \(\d+ to \d+\) +(-?[\d.]+) \(", re.MULTILINE)
+ROW = re.compile(r"^ *(-?[\d.]+) +(\d+) .*% +([\d.]+) \(\d+ to \d+\) +(-?[\d.]+) \(", re.MULTILINE)
 
 
 def test_the_demo_tells_the_whole_story_and_ends(tmp_path):
@@ -24,7 +24,11 @@ def test_the_demo_tells_the_whole_story_and_ends(tmp_path):
     assert done.stdout.startswith("SIMULATED DATA")
     assert re.findall(r"ALERT simulated: (.*)", done.stdout) == ["swarm firing", "swarm resolved"]
 
-    rows = {float(day): (float(mean), float(stress)) for day, mean, stress in ROW.findall(done.stdout)}
+    table = [list(map(float, row)) for row in ROW.findall(done.stdout)]
+    event_days = swarm.simulate(0).events.time_us / DAY_US
+    for day, count, *_ in table:
+        assert count == ((event_days > day - 1) & (event_days <= day)).sum()
+    rows = {day: (mean, stress) for day, _, mean, stress in table}
     assert list(rows) == [half / 2 for half in range(-2, 15)]
     # The simulated background rises from 0.3 to 65 a day: 1.7 ln(65 / 0.3) is 9.1 MPa.
     for day in (-1, 7):
