@@ -35,6 +35,8 @@ class Analysis(ABC):
     # Raise it when the method or the saved state changes: the results are then computed again.
     version: ClassVar[int] = 1
     writes: ClassVar[tuple[SeriesSpec, ...]] = ()
+    # No other analysis and no message reads its results, so a replay may leave it to the end.
+    can_wait: ClassVar[bool] = False
 
     def __init__(self, region: Region) -> None:
         self.region, self.store = region, region.store

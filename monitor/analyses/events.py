@@ -60,8 +60,9 @@ class Events(Analysis):
             events = inputs.events(feed, span)
         if len(events) >= _TELLING_EVENTS:
             self._require_positions(events)
-        # Live, events come a few at a time, and no batch is telling by itself.
-        self._require_positions(inputs.latest_events(feed, Span(since_us, LATEST_US), _TELLING_EVENTS))
+        if len(events):
+            # Live, events come a few at a time, and no batch is telling by itself.
+            self._require_positions(inputs.latest_events(feed, Span(since_us, LATEST_US), _TELLING_EVENTS))
         self._write(span, events)
         return span.end_us
 

@@ -14,6 +14,7 @@ class Outcomes(Incremental[NoState]):
 
     name = "outcomes"
     state_type = NoState
+    can_wait = True
 
     def settings(self) -> object:
         return self.region.definition, self.region.settings.forecast.horizons

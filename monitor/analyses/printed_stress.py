@@ -30,6 +30,7 @@ class Bins:
 class PrintedStress(Incremental[Bins]):
     name = "stress_printed"
     state_type = Bins
+    can_wait = True
     cadence_us = DAY_US
     writes = (SeriesSpec("stress_printed", {"stress_mpa": float, "note": str}),)
 

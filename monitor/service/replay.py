@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from monitor.alerts.rules import Rule
+from monitor.analyses import Analysis
 from monitor.analyses.incremental import multiples
 from monitor.config import Config
 from monitor.errors import InputError, MonitorError
@@ -93,6 +94,9 @@ def _play(cycle: Cycle, span: Span, progress: Callable[[int], None]) -> None:
     moments_us = np.unique(needed_us).tolist()
     steps_us = np.setdiff1d(steps_us, needed_us)
     steps_before = np.split(steps_us, steps_us.searchsorted(moments_us))
+    everything = {name: watch.analyses for name, watch in cycle.watches.items()}
+    for watch in cycle.watches.values():
+        watch.analyses = [analysis for analysis in watch.analyses if not _can_wait(analysis, watch.rules)]
     for first in range(0, len(moments_us), _CYCLES_PER_COMMIT):
         with cycle.store.transaction():
             for index, now_us in enumerate(moments_us[first : first + _CYCLES_PER_COMMIT], first):
@@ -100,6 +104,14 @@ def _play(cycle: Cycle, span: Span, progress: Callable[[int], None]) -> None:
                     for step_us in (*steps_before[index].tolist(), now_us):
                         _step(cycle, playbacks, step_us)
                 progress(now_us)
+    for name, watch in cycle.watches.items():
+        watch.analyses = everything[name]
+    cycle.settle(span.end_us)
+
+
+def _can_wait(analysis: Analysis, rules: list[Rule]) -> bool:
+    written = {spec.name for spec in analysis.writes}
+    return analysis.can_wait and not any(rule.series in written or rule.field == "observed" for rule in rules)
 
 
 def _step(cycle: Cycle, playbacks: dict[str, _Playback], now_us: int) -> None:

@@ -107,7 +107,7 @@ def test_replay_and_live_polling_give_the_same_results_and_alerts(tmp_path, webh
     store = replayed(simulated(tmp_path / "a", events, feed, alerts=alerts), day(59), day(76))
     live = Station(simulated(tmp_path / "b", events, feed, alerts=alerts))
     for now_us in range(day(59), day(76) + 1, HOUR_US):
-        live.cycle.poll("quakes", now_us)
+        live.cycle.poll("quakes", now_us + 1)  # coverage leaves out its end
         live.cycle.settle(now_us)
     assert {"swarm resolved", "loading resolved", "busy resolved"} <= set(live.alerts())
     for series in (*SERIES, "alerts"):
