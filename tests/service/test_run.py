@@ -112,7 +112,7 @@ def test_sigterm_does_not_wait_for_a_long_history_or_a_hanging_server(tmp_path):
         with running(tmp_path):
             wait_until(lambda: server.requests)
             store = Store.existing(config.data_dir)
-            wait_until(lambda: store.results.latest("here", "stress"))
-    assert store.results.latest("here", "stress")[0].time_us < parse_time("2019-01-01")
+            wait_until(lambda: store.results.latest("here", "catalog_health"))
+    assert store.results.latest("here", "catalog_health")[0].time_us < parse_time("2019-01-01")
     status = read_status(config, store, Clock().now_us())
     assert (status["daemon"], status["failures"]) == ("stopped", [])
