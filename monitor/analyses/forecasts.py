@@ -9,7 +9,8 @@ from monitor.analyses.region import Region, Timeline
 from monitor.config import RegionSettings
 from monitor.records import Span
 from monitor.science.etas import filter
-from monitor.science.etas.forecast import Forecast, direct_events, forecast
+from monitor.science.etas.forecast import Forecast, forecast
+from monitor.science.etas.simulators import FilterSimulator
 from monitor.store import Row
 from monitor.store.changes import records_of, series_of
 from monitor.store.facts import digest
@@ -108,20 +109,19 @@ class Forecasts(Analysis):
         state = filter.state_at(
             etas.model.parameters(track.estimate.belief.mean), track.state, data, through_days
         )
-        outlook = direct_events(etas.model, track.estimate, state, _OUTLOOK_DAYS)
+        simulator = FilterSimulator(etas.model, track.estimate.belief, state)
+        outlook = simulator.direct_events(_OUTLOOK_DAYS)
         if not scheduled and 1 / _NEWSWORTHY_FACTOR < outlook / last["outlook"] < _NEWSWORTHY_FACTOR:
             return
 
         horizons_days = [parse_duration(horizon) / DAY_US for horizon in settings.forecast.horizons]
-        affordable = int(
-            _EVENTS_BUDGET / direct_events(etas.model, track.estimate, state, max(horizons_days))
-        )
+        affordable = int(_EVENTS_BUDGET / simulator.direct_events(max(horizons_days)))
         runs = min(settings.forecast.runs, max(affordable, _LEAST_RUNS))
         seed = int(digest(region.name, now_us)[:8], 16)
         largest = self._largest_recent(timeline)
         larger = [] if largest is None else [track.estimate.magnitudes.next_above(largest)]
         forecasts = forecast(
-            *(etas.model, track.estimate, state, horizons_days),
+            *(simulator, track.estimate.magnitudes, horizons_days),
             m_min=settings.m_min,
             m_max=settings.forecast.m_max,
             magnitudes=[*_magnitudes(self.region.settings), *larger],

@@ -9,7 +9,7 @@ from monitor.outputs import figures
 from monitor.outputs.figures import BLUE, GREY, ORANGE, moments
 from monitor.records import Catalog, Span
 from monitor.science import Forecast, Observations, Stress
-from monitor.science.etas.models import Trace
+from monitor.science.etas.scoring import Trace
 from monitor.times import DAY_US
 
 Floats = NDArray[np.float64]

@@ -9,7 +9,8 @@ from monitor.science._jit import Floats, kernel
 from monitor.science.etas import dynamics, mainshocks, omori
 
 # Columns of one draw of the parameters. The driver's two are in units of the resting rate.
-MU, K, C, ALPHA, P, JUMPS, PACE, C_GROWTH, DRIVEN_NOW, DRIVEN_SETTLED, DECAY, ACTIVE_SCALE, B_BETA = range(13)
+MU, K, C, ALPHA, P, JUMPS, PACE, C_GROWTH, DRIVEN_NOW, DRIVEN_SETTLED, DECAY, ACTIVE_SCALE = range(12)
+COLUMNS = 12
 
 # The level may climb this many cells (twentyfold) above where it stands or jumps to. The dynamics are
 # meant for the next event; run on unchecked for days, their rare steady climbs would swamp the mean.
@@ -114,6 +115,26 @@ def _poisson(rng: np.random.Generator, mean: float) -> int:
 
 
 @kernel
+def draw_excess(uniform: float, b_beta: float, magnitudes: tuple[float, float, float]) -> float:
+    """A magnitude above m_min, from the truncated Gutenberg–Richter law."""
+    lowest, step, span = magnitudes
+    # Folding the tail back keeps the law exact, as an exponential has no memory.
+    height = -math.log(1 - uniform) / b_beta
+    height = height if height < span else height % span
+    return lowest + (step * math.floor(height / step) if step > 0 else height)
+
+
+@kernel
+def tally(
+    run: int, excess: float, thresholds: Floats, counts: NDArray[np.int64], reached: NDArray[np.int64]
+) -> None:
+    counts[run] += 1
+    for j in range(len(thresholds)):
+        if excess >= thresholds[j] - 1e-6 and reached[run, j] == 0:
+            reached[run, j] = counts[run]
+
+
+@kernel
 def _omori_shape(c: float, power: float, end: float) -> tuple[float, float, float]:
     """c, the growth of (t + c)^power over the window, and the kernel's integral; `power` is 1 - p."""
     growth = math.expm1(power * math.log1p(end / c))
@@ -126,25 +147,22 @@ def simulate(
     draws: Floats,
     aftershocks_due: Floats,
     states: Floats,
+    b_betas: Floats,
     magnitudes: tuple[float, float, float],
     window: tuple[float, float],
     most_events: int,
     thresholds: Floats,
     counts: NDArray[np.int64],
     bounded: NDArray[np.bool_],
-    hits: Floats,
-    tries: Floats,
+    reached: NDArray[np.int64],
 ) -> None:
-    """Count each run's events in the window, in days from now.
+    """The arguments from `b_betas` on are a `Batch`.
 
     `aftershocks_due` holds, for each draw, the running sum over the exponentials of the aftershocks expected
     from past events; `states` is the running sum of the probabilities of rest and of each cell and regime.
-    `magnitudes` are the lowest, the step and the span, above m_min. For each threshold, `hits` counts the
-    runs that reach it and `tries` the events made until they did.
     """
-    lowest, step, span = magnitudes
     opens, end = window
-    times, reached = np.empty(most_events), np.empty(len(thresholds), dtype=np.int64)
+    times = np.empty(most_events)
     for run in range(len(counts)):
         draw, due = draws[run % len(draws)], aftershocks_due[run % len(draws)]
         made = _background(rng, draw, _pick(states, rng.random()) - 1, end, times)
@@ -153,25 +171,16 @@ def simulate(
             times[made] = -math.log1p(rng.random() * math.expm1(-rate * end)) / rate
             made += 1
         if made == 0:
-            counts[run], bounded[run] = 0, False
             continue
 
         power = 1 - draw[P] if abs(1 - draw[P]) > 1e-6 else 1e-6
         usual = _omori_shape(draw[C], power, end)
-        below_top = -math.expm1(-draw[B_BETA] * span)
-        done = counted = 0
-        for j in range(len(reached)):
-            reached[j] = 0
+        done, b_beta = 0, b_betas[run % len(draws)]
         while done < made:
-            time = times[done]
+            time, excess = times[done], draw_excess(rng.random(), b_beta, magnitudes)
             done += 1
-            excess = -math.log(1 - rng.random() * below_top) / draw[B_BETA]
-            excess = lowest + (step * math.floor(excess / step) if step > 0 else excess)
             if time >= opens:
-                counted += 1
-                for j in range(len(thresholds)):
-                    if excess >= thresholds[j] - 1e-6 and reached[j] == 0:
-                        reached[j] = counted
+                tally(run, excess, thresholds, counts, reached)
             # Aftershocks are drawn for a whole window, and those that fall after its end are dropped.
             c, growth, integral = usual
             if excess >= mainshocks.LEAST_EXCESS - 1e-6 and draw[C_GROWTH] != 0:
@@ -183,7 +192,4 @@ def simulate(
                 if later < end and made < most_events:
                     times[made] = later
                     made += 1
-        counts[run], bounded[run] = counted, made == most_events
-        for j in range(len(thresholds)):
-            hits[j] += reached[j] > 0
-            tries[j] += reached[j] if reached[j] > 0 else counted
+        bounded[run] = made == most_events

@@ -188,7 +188,8 @@ def _recurse(
 
         joining = state[TIED] if elapsed > 0 else 0.0
         state[TIED] -= joining
-        triggered, integral = omori.decay(sums, joining, weights, elapsed, lost)
+        omori.fill_lost(elapsed, lost)
+        triggered, integral = omori.decay(sums, joining, weights, lost)
         triggered += state[TIED] * tie_kernel
         others = base + triggered
         for j in range(mainshocks.SLOTS):

@@ -1,96 +1,21 @@
-"""Every model behind one face: fit it, test its residuals, score it on later events, forecast with it."""
-
-import math
-from abc import ABC, abstractmethod
-from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cached_property
-from typing import NamedTuple, Unpack
+"""Fitting any of the models by its name."""
 
 import numpy as np
 
 from monitor.science._jit import Floats
-from monitor.science.etas import filter, observations, omori
+from monitor.science.etas import filter, observations
 from monitor.science.etas.fit import fit
-from monitor.science.etas.forecast import Forecast, ForecastOptions, forecast
-from monitor.science.etas.observations import Nodes, Observations
+from monitor.science.etas.fitted import BRANCHING_DAYS, EtasFit
+from monitor.science.etas.flexible import recursion
+from monitor.science.etas.flexible.learn import learn
+from monitor.science.etas.flexible.simulate import FlexibleSimulator
+from monitor.science.etas.forecast import Simulator
+from monitor.science.etas.observations import Observations
 from monitor.science.etas.parameters import Model, ModelName, Parameters
 from monitor.science.etas.report import parameter_errors, parameter_names
+from monitor.science.etas.scoring import Trace, trace_of
+from monitor.science.etas.simulators import FilterSimulator
 from monitor.science.etas.stationary import fit_stationary, rates_and_integrals
-from monitor.science.magnitudes import MagnitudeLaw, fit_magnitude_law
-
-BRANCHING_DAYS = 365.25
-
-
-class Trace(NamedTuple):
-    """For each observed event: its time, the rate just before it, and the rate's integral since the last."""
-
-    time_days: Floats
-    rate_per_day: Floats
-    expected: Floats
-
-    @property
-    def log_likelihoods(self) -> Floats:
-        result: Floats = np.log(self.rate_per_day) - self.expected
-        return result
-
-
-def trace_of(nodes: Nodes, rates: Floats, integrals: Floats) -> Trace:
-    is_event = nodes.kind == observations.EVENT
-    return Trace(
-        nodes.time_days[is_event], rates[is_event], np.diff(integrals.cumsum()[is_event], prepend=0.0)
-    )
-
-
-@dataclass(frozen=True)
-class ResidualTest:
-    """Kolmogorov–Smirnov test that the waits between events, in expected events, are exponential."""
-
-    statistic: float
-    p_value: float
-
-
-class EtasFit(ABC):
-    """A model fitted to the data up to `until_days`."""
-
-    parameters: dict[str, float]
-    standard_errors: dict[str, float]  # NaN where a parameter is at a limit or is not determined
-    log_likelihood: float
-
-    def __init__(self, data: Observations, until_days: float) -> None:
-        self.data, self.until_days = data.between(-math.inf, until_days), until_days
-        self._observed = self.data.magnitude[self.data.is_observed(self.data.time_days)]
-        self.events = len(self._observed)
-
-    @abstractmethod
-    def trace(self, data: Observations, until_days: float) -> Trace:
-        """The fitted model run over these data, which may go on after the fit's."""
-
-    @abstractmethod
-    def forecast(self, horizons_days: Sequence[float], **options: Unpack[ForecastOptions]) -> list[Forecast]:
-        """From the end of the fit."""
-
-    @cached_property
-    def magnitudes(self) -> MagnitudeLaw:
-        return fit_magnitude_law(self._observed, self.data.m_min)
-
-    @property
-    def branching_ratio(self) -> float:
-        """Direct aftershocks for each event within a year, over the magnitudes that were observed."""
-        k, c, alpha, p = (self.parameters[name] for name in ("k", "c", "alpha", "p"))
-        productivity = np.exp(alpha * (self._observed - self.data.m_min)).sum() / max(self.events, 1)
-        return float(k * productivity * omori.integral(c, p, BRANCHING_DAYS))
-
-    def residual_test(self) -> ResidualTest:
-        from scipy.stats import kstest
-
-        result = kstest(self.trace(self.data, self.until_days).expected, "expon")
-        return ResidualTest(float(result.statistic), float(result.pvalue))
-
-    def score(self, data: Observations, until_days: float) -> Trace:
-        """The events after the fit, each predicted from all before it, with the parameters frozen."""
-        trace = self.trace(data, until_days)
-        return Trace(*(column[trace.time_days > self.until_days] for column in trace))
 
 
 class FilteredFit(EtasFit):
@@ -106,12 +31,12 @@ class FilteredFit(EtasFit):
 
     def trace(self, data: Observations, until_days: float) -> Trace:
         nodes = filter.lay_nodes(data, self._first, until_days)
-        notes = filter.run(self._best, self._first, data, nodes).notes
-        return trace_of(nodes, notes[:, filter.RATE], notes[:, filter.INTEGRAL])
+        rates, triggered, integrals = filter.run(self._best, self._first, data, nodes).notes.T
+        return trace_of(nodes, rates, integrals, rates - triggered)
 
-    def forecast(self, horizons_days: Sequence[float], **options: Unpack[ForecastOptions]) -> list[Forecast]:
+    def _simulator(self) -> Simulator:
         state = filter.state_at(self._best, self._last, self.data, self.until_days)
-        return forecast(self._model, self._estimate, state, horizons_days, self.data.m_min, **options)
+        return FilterSimulator(self._model, self._estimate.belief, state)
 
 
 class ExactFit(EtasFit):
@@ -123,20 +48,101 @@ class ExactFit(EtasFit):
         self.log_likelihood = found.log_likelihood
 
     def trace(self, data: Observations, until_days: float) -> Trace:
-        nodes = observations.lay_nodes(data, data.before_all_days, until_days)
-        return trace_of(
-            nodes, *rates_and_integrals(Parameters(**self.parameters), data.before_all_days, nodes)
+        nodes, best = (
+            observations.lay_nodes(data, data.before_all_days, until_days),
+            Parameters(**self.parameters),
+        )
+        return trace_of(nodes, *rates_and_integrals(best, data.before_all_days, nodes), best.mu)
+
+    def _simulator(self) -> Simulator:
+        # With few events the bare maximum has no usable errors, so forecasts come from the fit with priors.
+        return FilteredFit("stationary", self.data, self.until_days)._simulator()
+
+
+class FlexibleFit(ExactFit):
+    """`parameters` are those of the plain ETAS that it is drawn to, and that it is where it learns nothing."""
+
+    def __init__(self, data: Observations, until_days: float) -> None:
+        super().__init__(data, until_days)
+        self._first = recursion.State.initial(self.data.before_all_days)
+        self._learned = learn(self._first, self.data, until_days)
+        if self._learned:
+            nodes, run = self._run(self.data, until_days)
+            self._last = run.state
+            self.log_likelihood = float(
+                np.log(run.rates[nodes.kind == observations.EVENT]).sum() - run.integrals.sum()
+            )
+
+    def _run(self, data: Observations, until_days: float) -> tuple[observations.Nodes, recursion.Run]:
+        assert self._learned is not None
+        nodes = recursion.lay_nodes(data, self._first, until_days)
+        return nodes, recursion.run(self._first, nodes, self._learned.kernel)
+
+    def _by_lag(self, per_rate: Floats) -> Floats:
+        """Sum a quantity of each exponential over the kernel of the average event."""
+        assert self._learned is not None
+        productivity = np.exp(np.outer(self._observed - self.data.m_min, recursion.ALPHAS)).mean(axis=0)
+        result: Floats = per_rate @ (
+            productivity @ self._learned.kernel.weights[1:].reshape(recursion.CLASSES, -1)
+        )
+        return result
+
+    @property
+    def branching_ratio(self) -> float:
+        if not self._learned:
+            return super().branching_ratio
+        return float(
+            self._by_lag(-np.expm1(-recursion.RATES_PER_DAY * BRANCHING_DAYS) / recursion.RATES_PER_DAY)
         )
 
-    def forecast(self, horizons_days: Sequence[float], **options: Unpack[ForecastOptions]) -> list[Forecast]:
-        # With few events the bare maximum has no usable errors, so forecasts come from the fit with priors.
-        return FilteredFit("stationary", self.data, self.until_days).forecast(horizons_days, **options)
+    @property
+    def details(self) -> dict[str, object]:
+        if not self._learned:
+            return {"learned": False}
+        lags_days = 10.0 ** np.arange(-5, 4)
+        rates = self._by_lag(np.exp(-np.outer(lags_days, recursion.RATES_PER_DAY)))
+        return {
+            "learned": True,
+            "held_back_gain": self._learned.held_back_gain,
+            "daily_cycle": self._learned.kernel.by_day_part.tolist(),
+            "pull_events": self._learned.pull_events,
+            "kernel": {"lag_days": lags_days.tolist(), "rate_per_day": rates.tolist()},
+        }
+
+    def trace(self, data: Observations, until_days: float) -> Trace:
+        if not self._learned:
+            return super().trace(data, until_days)
+        nodes, run = self._run(data, until_days)
+        return trace_of(nodes, run.rates, run.integrals, run.factors * self._learned.kernel.weights[0])
+
+    def _simulator(self) -> Simulator:
+        return FlexibleSimulator(self._learned, self._last) if self._learned else super()._simulator()
 
 
-def fit_etas(data: Observations, until_days: float, model: str = "adaptive") -> EtasFit:
-    """Fit `stationary`, `adaptive` or `driven` to the events from the data's start to `until_days`."""
-    if model == "stationary":
-        return ExactFit(data, until_days)
+def fit_etas(
+    data: Observations,
+    until_days: float,
+    model: str = "adaptive",
+    *,
+    c: float | None = None,
+    alpha: float | None = None,
+    p: float | None = None,
+) -> EtasFit:
+    """Fit a model to the events from the data's start to `until_days`.
+
+    The models are `stationary`, `adaptive`, `driven`, `flexible` and `nonstationary`. The last holds c, alpha
+    and p fixed: as given, or else as the adaptive model finds them.
+    """
+    given = {name: value for name, value in (("c", c), ("alpha", alpha), ("p", p)) if value is not None}
+    if model == "nonstationary":
+        from monitor.science.etas.nonstationary import NonstationaryFit
+
+        found = given if len(given) == 3 else FilteredFit("adaptive", data, until_days).parameters | given
+        return NonstationaryFit(data, until_days, found["c"], found["alpha"], found["p"])
+    if given:
+        raise ValueError("c, alpha and p can be held fixed only in the nonstationary model")
+    if model in ("stationary", "flexible"):
+        return (ExactFit if model == "stationary" else FlexibleFit)(data, until_days)
     if model in ("adaptive", "driven"):
         return FilteredFit("driven" if model == "driven" else "adaptive", data, until_days)
     raise ValueError(f"unknown model {model!r}")

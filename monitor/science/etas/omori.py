@@ -46,23 +46,26 @@ def lifetimes_days(until_days: float) -> Floats:
 
 
 @kernel
-def fill_lost(elapsed_days: float, lost: Floats) -> None:
-    """The share 1 - e^(-s t) that each running sum loses. A series and doublings, as libm's is scalar."""
-    for k in range(TERMS):
-        y = min(RATES_PER_DAY[k] * elapsed_days, 40.0) * (1 / 512)
-        q = 1 / 120 - y * (1 / 720 - y * (1 / 5040))
-        q = y * (1 - y * (1 / 2 - y * (1 / 6 - y * (1 / 24 - y * q))))
-        for _ in range(9):
-            q *= 2.0 - q
-        lost[k] = q
+def lost_share(exponent: float) -> float:
+    """1 - e^-x for x >= 0. A series and doublings, which vectorise where the C library's function does not."""
+    y = min(exponent, 40.0) * (1 / 512)
+    q = 1 / 120 - y * (1 / 720 - y * (1 / 5040))
+    q = y * (1 - y * (1 / 2 - y * (1 / 6 - y * (1 / 24 - y * q))))
+    for _ in range(9):
+        q *= 2.0 - q
+    return q
 
 
 @kernel
-def decay(
-    sums: Floats, joining: float, weights: Floats, elapsed_days: float, lost: Floats
-) -> tuple[float, float]:
+def fill_lost(elapsed_days: float, lost: Floats) -> None:
+    """The share that each running sum loses."""
+    for k in range(TERMS):
+        lost[k] = lost_share(RATES_PER_DAY[k] * elapsed_days)
+
+
+@kernel
+def decay(sums: Floats, joining: float, weights: Floats, lost: Floats) -> tuple[float, float]:
     """Add to the running sums and age them; returns the rate that they give now, and its integral."""
-    fill_lost(elapsed_days, lost)
     rate = integral = 0.0
     for k in range(TERMS):
         gone = (sums[k] + joining) * lost[k]

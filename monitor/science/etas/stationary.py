@@ -215,7 +215,8 @@ def _recurse(
     sums, lost, tied = np.zeros(omori.TERMS), np.empty(omori.TERMS), 0.0
     for i in range(len(kind)):
         joining = tied if time_days[i] > now else 0.0
-        triggered[i], integral = omori.decay(sums, joining, weights, time_days[i] - now, lost)
+        omori.fill_lost(time_days[i] - now, lost)
+        triggered[i], integral = omori.decay(sums, joining, weights, lost)
         integrals[i] = integral * watched[i]
         tied += math.exp(alpha * excess[i]) * (kind[i] <= observations.TRIGGER) - joining
         now = time_days[i]

@@ -4,9 +4,9 @@ from scipy import stats
 
 from monitor.science import Observations, fit_etas
 from monitor.science.etas import filter, omori, parameters
-from monitor.science.etas.fit import Estimate
 from monitor.science.etas.forecast import forecast
 from monitor.science.etas.parameters import Belief, Model
+from monitor.science.etas.simulators import FilterSimulator
 from monitor.science.magnitudes import MagnitudeLaw
 from tests.support import simulation
 
@@ -18,12 +18,12 @@ def forecast_with_known(mu, k, history, horizon_days, c=0.005, alpha=1.6, p=1.15
     mean, sd = parameters.PRIOR_MEAN.copy(), np.full(len(parameters.PRIOR_MEAN), 1e-6)
     mean[:5] = np.log(mu), np.log(k * np.exp(alpha) * omori.integral(c, p, 30.0)), np.log(c), alpha, p
     sd[0] = mu_sd
-    estimate = Estimate(Belief(mean, np.diag(sd**2)), MagnitudeLaw(0.0, 0.1, 1.0, 1e9), 0, 1.0, 0.0)
     data = Observations(*np.array(history, dtype=float).reshape(-1, 2).T, 0.0, -1.0)
     state = filter.State.initial(data.before_all_days, can_jump=False)
     state = filter.state_at(STATIONARY.parameters(mean), state, data, 0.0)
     options = {"m_max": 3.4, "runs": 40_000, **options}
-    return forecast(STATIONARY, estimate, state, [horizon_days], 0.0, **options)[0]
+    simulator = FilterSimulator(STATIONARY, Belief(mean, np.diag(sd**2)), state)
+    return forecast(simulator, MagnitudeLaw(0.0, 0.1, 1.0, 1e9), [horizon_days], 0.0, **options)[0]
 
 
 def test_without_aftershocks_the_forecast_is_poisson():

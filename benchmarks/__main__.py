@@ -1,0 +1,12 @@
+import importlib
+import os
+import sys
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+NAMES = ("speed", "stress", "skill", "calibration")
+
+for name in sys.argv[1:] or NAMES:
+    if name not in NAMES:
+        sys.exit(f"there is no benchmark {name!r}; choose from {', '.join(NAMES)}")
+    importlib.import_module(f"benchmarks.{name}").main()
