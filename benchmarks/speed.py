@@ -1,4 +1,4 @@
-"""How fast ETAS is fitted, updated and simulated, beside the likelihood as a direct double sum. Simulated data."""
+"""How fast ETAS is fitted, updated and run forward, beside a direct double sum. Simulated data."""
 
 import multiprocessing
 import resource

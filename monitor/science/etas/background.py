@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
+from functools import lru_cache
 from typing import Self
 
 import numpy as np
@@ -41,11 +42,7 @@ class Background:
 
 def summarise(marks: filter.State, belief: Belief) -> Background:
     resting, cells = marks.vector[:, filter.RESTING], marks.active.sum(axis=2)
-    # A raised rate is known in events a day, so as a ratio it shares the resting rate's uncertainty.
-    active_sd = math.sqrt(belief.covariance[LOG_MU, LOG_MU] + dynamics.CELL**2 / 12)
-    edges = np.append(_EDGES, math.log(SWARM_RATIO))
-    below = cells @ ndtr((edges - dynamics.LEVELS[:, None]) / active_sd)
-    below += resting[:, None] * ndtr(edges / _RESTING_SD)
+    below = np.column_stack([resting, cells]) @ _shares_below(float(belief.covariance[LOG_MU, LOG_MU]))
     level = cells @ dynamics.LEVELS
     return Background(
         marks.vector[:, filter.TIME].copy(),
@@ -57,6 +54,15 @@ def summarise(marks: filter.State, belief: Belief) -> Background:
         np.full(len(level), math.exp(belief.mean[LOG_MU])),
         marks.vector[:, filter.TRIGGERED_RATE].copy(),
     )
+
+
+@lru_cache(maxsize=64)
+def _shares_below(resting_log_variance: float) -> Floats:
+    """For rest and each cell, the chance of a level under each edge, and last under the swarm's level."""
+    # A raised rate is known in events a day, so as a ratio it shares the resting rate's uncertainty.
+    active_sd = math.sqrt(resting_log_variance + dynamics.CELL**2 / 12)
+    edges = np.append(_EDGES, math.log(SWARM_RATIO))
+    return np.vstack([ndtr(edges / _RESTING_SD), ndtr((edges - dynamics.LEVELS[:, None]) / active_sd)])
 
 
 def _quantile(below: Floats, share: float) -> Floats:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from monitor.science._jit import Floats
-from monitor.science.etas import filter
+from monitor.science.etas import dynamics, filter
 from monitor.science.etas.observations import EVENT, Observations
 from monitor.science.etas.parameters import (
     ALPHA,
@@ -30,7 +30,8 @@ _REFERENCE_SD = 0.25
 _USUAL_BACKGROUND_SHARE = 0.75
 _LEAST_BACKGROUND_SHARE = 0.4
 _DOUBTFUL_SHARE = 0.5
-_DOUBTFUL_RATIO = 1.25
+_DOUBTFUL_LEVEL = 0.2
+_HOPELESS_DROP = 50.0
 _ORDINARY_EXCESS = np.arange(0, 2.5, 0.1)
 
 
@@ -79,6 +80,21 @@ class _Objective:
         log_rates = np.log(notes[self.is_event, filter.RATE])
         return float(log_rates.sum() - notes[:, filter.INTEGRAL].sum()), log_rates
 
+    def height(self, coordinates: Floats, prior: Belief, log_likelihood: float | None = None) -> float:
+        """The logarithm of prior times likelihood."""
+        free = self.model.free
+        offset = (coordinates - prior.mean)[free]
+        penalty = 0.5 * float(offset @ np.linalg.solve(prior.covariance[np.ix_(free, free)], offset))
+        height = (self(coordinates)[0] if log_likelihood is None else log_likelihood) - penalty
+        return height if math.isfinite(height) else -math.inf
+
+    def usual_level(self, coordinates: Floats) -> float:
+        """The hidden level's median over time."""
+        first_days, last_days = max(self.state.time_days, self.data.start_days), self.nodes.time_days[-1]
+        nodes = filter.lay_nodes(self.data, self.state, last_days, np.linspace(first_days, last_days, 50)[1:])
+        marks = filter.run(self.model.parameters(coordinates), self.state, self.data, nodes).marks
+        return float(np.median(marks.active.sum(axis=2) @ dynamics.LEVELS))
+
 
 def _background_share(coordinates: Floats) -> float:
     """The share of events in ordinary times that are not aftershocks. A great sequence is not ordinary."""
@@ -119,13 +135,11 @@ def fit(
         calm[LOG_PRODUCTIVITY] -= math.sqrt(prior.covariance[LOG_PRODUCTIVITY, LOG_PRODUCTIVITY])
         other = _climb(objective, prior, _starts(model, prior, calm), tolerance)
         top = max(top, other, key=lambda found: found.height)
-    if model.name == "driven":
-        # A level that stands raised throughout can take the place of the gain.
-        raised = objective.run(top.belief.mean).state.vector[filter.LEVEL_INTEGRAL]
-        ratio = (raised - state.vector[filter.LEVEL_INTEGRAL]) / max(objective.watched_days, 1e-9)
-        if ratio > _DOUBTFUL_RATIO:
-            lifted = top.belief.mean.copy()
-            lifted[[LOG_MU, LOG_GAIN]] += math.log(ratio)
+    if model.name != "stationary" and LOG_MU in model.free:
+        # A level that stands raised most of the time can take the place of the resting rate and the gain.
+        lifted = top.belief.mean.copy()
+        lifted[[LOG_MU, LOG_GAIN]] += (level := objective.usual_level(top.belief.mean))
+        if level > _DOUBTFUL_LEVEL and objective.height(lifted, prior) > top.height - _HOPELESS_DROP:
             top = max(top, _climb(objective, prior, [lifted], tolerance), key=lambda found: found.height)
     _, belief, log_likelihood = top
     magnitudes = fit_magnitude_law(objective.nodes.excess[objective.is_event] + data.m_min, data.m_min)
@@ -159,9 +173,7 @@ def _climb(objective: _Objective, prior: Belief, starts: list[Floats], tolerance
 
     def evaluate(coordinates: Floats) -> tuple[float, float, Floats, Floats]:
         log_likelihood, log_rates = objective(coordinates)
-        offset = (coordinates - prior.mean)[free]
-        height = log_likelihood - 0.5 * float(offset @ precision @ offset)
-        return (height if math.isfinite(height) else -math.inf), log_likelihood, log_rates, coordinates
+        return objective.height(coordinates, prior, log_likelihood), log_likelihood, log_rates, coordinates
 
     height, log_likelihood, log_rates, here = max(map(evaluate, starts), key=lambda result: result[0])
     stretch = 1.0

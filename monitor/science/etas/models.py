@@ -60,7 +60,7 @@ class ExactFit(EtasFit):
 
 
 class FlexibleFit(ExactFit):
-    """`parameters` are those of the plain ETAS that it is drawn to, and that it is where it learns nothing."""
+    """`parameters` are those of the plain ETAS that it is drawn to, and falls back to."""
 
     def __init__(self, data: Observations, until_days: float) -> None:
         super().__init__(data, until_days)

@@ -47,7 +47,7 @@ def lifetimes_days(until_days: float) -> Floats:
 
 @kernel
 def lost_share(exponent: float) -> float:
-    """1 - e^-x for x >= 0. A series and doublings, which vectorise where the C library's function does not."""
+    """1 - e^-x for x >= 0. A series and doublings, which vectorise where `math.expm1` does not."""
     y = min(exponent, 40.0) * (1 / 512)
     q = 1 / 120 - y * (1 / 720 - y * (1 / 5040))
     q = y * (1 - y * (1 / 2 - y * (1 / 6 - y * (1 / 24 - y * q))))

@@ -79,7 +79,7 @@ def learn(state: State, data: Observations, until_days: float) -> Learned | None
 
 
 def _daily_cycle(state: State, nodes: Nodes, found: Kernel) -> Floats:
-    """Observed over expected events in each part of the day, shrunk by the share of its spread that is noise."""
+    """Observed over expected events in each part of the day, less the share of the spread that is noise."""
     run = recursion.run(state, nodes, found)
     observed = np.bincount(run.day_parts, nodes.kind == EVENT, DAY_PARTS)
     expected = np.bincount(run.day_parts, run.integrals, DAY_PARTS) + 1e-9
