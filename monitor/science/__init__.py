@@ -9,6 +9,7 @@ from monitor.science.etas.forecast import Forecast
 from monitor.science.etas.missed import mask_missed_events
 from monitor.science.etas.models import fit_etas
 from monitor.science.etas.observations import Observations
+from monitor.science.etas.plan import Plan
 from monitor.science.magnitudes import Completeness, estimate_completeness
 from monitor.science.ratestate import Fault, RateTooHighError, rate_ratio, stress_as_printed
 from monitor.science.stress import Stress, infer_background, stress_from_background
@@ -20,6 +21,7 @@ __all__ = [
     "Fault",
     "Forecast",
     "Observations",
+    "Plan",
     "RateTooHighError",
     "Stress",
     "estimate_completeness",

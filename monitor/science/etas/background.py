@@ -18,7 +18,7 @@ SWARM_RATIO = 5.0
 _RESTING_SD = 0.15
 # A rise is seen only once events have come, so in a swarm the truth leaves the band by its top. The upper
 # end is set further out than 97.5% to keep the coverage when it matters.
-_UPPER_SHARE = 0.988
+_UPPER_SHARE = 0.991
 _EDGES = dynamics.CELL * (np.arange(-8, dynamics.CELLS + 9) - dynamics.RESTING_CELL - 0.5)
 
 

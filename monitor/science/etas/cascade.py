@@ -44,8 +44,10 @@ def _pick(cumulative: Floats, uniform: float) -> int:
 
 
 @kernel
-def _driven(draw: Floats, time: float, stops: float) -> float:
-    """The background's multiple of its resting rate, for a driver that holds its level until it stops."""
+def _driven(draw: Floats, planned: Floats, time: float, stops: float, end: float) -> float:
+    """The background's multiple of its resting rate: as planned, or for a driver held until it stops."""
+    if len(planned):
+        return float(planned[min(int(time / end * len(planned)), len(planned) - 1)])
     if draw[DRIVEN_NOW] == 0 and draw[DRIVEN_SETTLED] == 0:
         return 1.0
     kept = math.exp(-draw[DECAY] * min(time, stops))
@@ -54,7 +56,9 @@ def _driven(draw: Floats, time: float, stops: float) -> float:
 
 
 @kernel
-def _background(rng: np.random.Generator, draw: Floats, state: int, end: float, times: Floats) -> int:
+def _background(
+    rng: np.random.Generator, draw: Floats, planned: Floats, state: int, end: float, times: Floats
+) -> int:
     """Fill in the background events of one path of the hidden level; `state` is -1 at rest."""
     resting, cell, regime = state < 0, state // dynamics.REGIMES, state % dynamics.REGIMES
     ceiling = min(cell + _CLIMB_CELLS, dynamics.CELLS - 1)
@@ -69,12 +73,20 @@ def _background(rng: np.random.Generator, draw: Floats, state: int, end: float, 
 
         # Thinning: the driven rate has one turning point at most, where the driver stops.
         turn = min(max(stops, now), until)
-        peak = max(_driven(draw, now, stops), _driven(draw, turn, stops), _driven(draw, until, stops))
+        peak = max(
+            _driven(draw, planned, now, stops, end),
+            _driven(draw, planned, turn, stops, end),
+            _driven(draw, planned, until, stops, end),
+        )
+        for step in range(
+            int(now / end * len(planned)), min(int(until / end * len(planned)) + 1, len(planned))
+        ):
+            peak = max(peak, planned[step])
         while True:
             now += rng.standard_exponential() / (rate * peak)
             if now >= until:
                 break
-            if peak == 1 or rng.random() * peak < _driven(draw, now, stops):
+            if peak == 1 or rng.random() * peak < _driven(draw, planned, now, stops, end):
                 if count == len(times):
                     return count
                 times[count] = now
@@ -145,6 +157,7 @@ def _omori_shape(c: float, power: float, end: float) -> tuple[float, float, floa
 def simulate(
     rng: np.random.Generator,
     draws: Floats,
+    planned: Floats,
     aftershocks_due: Floats,
     states: Floats,
     b_betas: Floats,
@@ -158,6 +171,7 @@ def simulate(
 ) -> None:
     """The arguments from `b_betas` on are a `Batch`.
 
+    `planned` holds each draw's driven multiple in equal steps to the window's end; with no plan, no steps.
     `aftershocks_due` holds, for each draw, the running sum over the exponentials of the aftershocks expected
     from past events; `states` is the running sum of the probabilities of rest and of each cell and regime.
     """
@@ -165,7 +179,9 @@ def simulate(
     times = np.empty(most_events)
     for run in range(len(counts)):
         draw, due = draws[run % len(draws)], aftershocks_due[run % len(draws)]
-        made = _background(rng, draw, _pick(states, rng.random()) - 1, end, times)
+        made = _background(
+            rng, draw, planned[run % len(planned)], _pick(states, rng.random()) - 1, end, times
+        )
         for _ in range(min(_poisson(rng, min(due[-1], 2.0 * most_events)), most_events - made)):
             rate = omori.RATES_PER_DAY[_pick(due, rng.random())]
             times[made] = -math.log1p(rng.random() * math.expm1(-rate * end)) / rate

@@ -12,6 +12,7 @@ from monitor.science.etas.observations import EVENT, Observations
 from monitor.science.etas.parameters import (
     ALPHA,
     LEAST,
+    LOG_DECAY,
     LOG_GAIN,
     LOG_MU,
     LOG_PRODUCTIVITY,
@@ -27,6 +28,7 @@ _DIFFERENCE = 1e-5
 _LONGEST_STEP_SD = 1.5
 # How far the resting rate may lie from the reference rate's background share, in its logarithm.
 _REFERENCE_SD = 0.25
+_KNOWN_GAIN_SD = 0.5
 _USUAL_BACKGROUND_SHARE = 0.75
 _LEAST_BACKGROUND_SHARE = 0.4
 _DOUBTFUL_SHARE = 0.5
@@ -59,6 +61,8 @@ def first_belief(
     share = background_share if model.aftershocks else 1.0
     mean[LOG_MU] = math.log(share * (model.reference_rate_per_day or rate_per_day))
     mean[LOG_GAIN] = math.log(0.3 * rate_per_day / driver_scale)
+    if model.beta:
+        mean[LOG_GAIN], sd[LOG_GAIN] = math.log(model.beta) - mean[LOG_DECAY], _KNOWN_GAIN_SD
     if model.reference_rate_per_day:
         sd[LOG_MU] = _REFERENCE_SD if model.aftershocks else 1e-6
     return Belief(np.clip(mean, LEAST, MOST), np.diag(sd**2))

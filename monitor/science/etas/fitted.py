@@ -12,6 +12,7 @@ import numpy as np
 from monitor.science.etas import omori
 from monitor.science.etas.forecast import Forecast, ForecastOptions, Simulator, forecast
 from monitor.science.etas.observations import Observations
+from monitor.science.etas.plan import Plan
 from monitor.science.etas.scoring import Trace
 from monitor.science.magnitudes import MagnitudeLaw, fit_magnitude_law
 
@@ -45,9 +46,15 @@ class EtasFit(ABC):
     @abstractmethod
     def _simulator(self) -> Simulator: ...
 
-    def forecast(self, horizons_days: Sequence[float], **options: Unpack[ForecastOptions]) -> list[Forecast]:
+    def _planned_simulator(self, plan: Plan) -> Simulator:
+        raise ValueError("only the driven model can follow a plan")
+
+    def forecast(
+        self, horizons_days: Sequence[float], plan: Plan | None = None, **options: Unpack[ForecastOptions]
+    ) -> list[Forecast]:
         """From the end of the fit."""
-        return forecast(self._simulator(), self.magnitudes, horizons_days, self.data.m_min, **options)
+        simulator = self._simulator() if plan is None else self._planned_simulator(plan)
+        return forecast(simulator, self.magnitudes, horizons_days, self.data.m_min, **options)
 
     @property
     def details(self) -> dict[str, object]:

@@ -12,6 +12,7 @@ from monitor.science.etas.flexible.simulate import FlexibleSimulator
 from monitor.science.etas.forecast import Simulator
 from monitor.science.etas.observations import Observations
 from monitor.science.etas.parameters import Model, ModelName, Parameters
+from monitor.science.etas.plan import Plan
 from monitor.science.etas.report import parameter_errors, parameter_names
 from monitor.science.etas.scoring import Trace, trace_of
 from monitor.science.etas.simulators import FilterSimulator
@@ -19,9 +20,11 @@ from monitor.science.etas.stationary import fit_stationary, rates_and_integrals
 
 
 class FilteredFit(EtasFit):
-    def __init__(self, name: ModelName, data: Observations, until_days: float) -> None:
+    def __init__(
+        self, name: ModelName, data: Observations, until_days: float, beta: float | None = None
+    ) -> None:
         super().__init__(data, until_days)
-        self._model = Model(name)
+        self._model = Model(name, beta=beta)
         self._first = filter.State.initial(self.data.before_all_days, name != "stationary")
         self._estimate, self._last = fit(self._model, self._first, self.data, until_days)
         self._best = self._model.parameters(self._estimate.belief.mean)
@@ -34,9 +37,12 @@ class FilteredFit(EtasFit):
         rates, triggered, integrals = filter.run(self._best, self._first, data, nodes).notes.T
         return trace_of(nodes, rates, integrals, rates - triggered)
 
-    def _simulator(self) -> Simulator:
+    def _simulator(self, plan: Plan | None = None) -> Simulator:
         state = filter.state_at(self._best, self._last, self.data, self.until_days)
-        return FilterSimulator(self._model, self._estimate.belief, state)
+        return FilterSimulator(self._model, self._estimate.belief, state, plan)
+
+    def _planned_simulator(self, plan: Plan) -> Simulator:
+        return self._simulator(plan) if self._model.name == "driven" else super()._planned_simulator(plan)
 
 
 class ExactFit(EtasFit):
@@ -127,11 +133,12 @@ def fit_etas(
     c: float | None = None,
     alpha: float | None = None,
     p: float | None = None,
+    beta: float | None = None,
 ) -> EtasFit:
     """Fit a model to the events from the data's start to `until_days`.
 
     The models are `stationary`, `adaptive`, `driven`, `flexible` and `nonstationary`. The last holds c, alpha
-    and p fixed: as given, or else as the adaptive model finds them.
+    and p fixed: as given, or else as the adaptive model finds them. `beta` is what `driven` expects at first.
     """
     given = {name: value for name, value in (("c", c), ("alpha", alpha), ("p", p)) if value is not None}
     if model == "nonstationary":
@@ -144,5 +151,5 @@ def fit_etas(
     if model in ("stationary", "flexible"):
         return (ExactFit if model == "stationary" else FlexibleFit)(data, until_days)
     if model in ("adaptive", "driven"):
-        return FilteredFit("driven" if model == "driven" else "adaptive", data, until_days)
+        return FilteredFit("driven" if model == "driven" else "adaptive", data, until_days, beta)
     raise ValueError(f"unknown model {model!r}")

@@ -56,18 +56,21 @@ class Model:
     """Which terms the rate has.
 
     `reference_rate_per_day` is the usual rate of all events, aftershocks included, where it is known.
-    Without `aftershocks` every event is background.
+    Without `aftershocks` every event is background. `beta` is the driver's, where past swarms have shown it.
     """
 
     name: ModelName = "adaptive"
     reference_rate_per_day: float | None = None
     aftershocks: bool = True
+    beta: float | None = None
 
     def __post_init__(self) -> None:
         if self.name not in ("stationary", "adaptive", "driven"):
             raise ValueError(f"unknown model {self.name!r}")
         if self.reference_rate_per_day is not None and not self.reference_rate_per_day > 0:
             raise ValueError("the reference rate must be above zero")
+        if self.beta is not None and not self.beta > 0:
+            raise ValueError("beta must be above zero")
 
     @property
     def free(self) -> NDArray[np.intp]:

@@ -8,6 +8,9 @@ from monitor.science._jit import Floats
 from monitor.science.etas import cascade, driver, filter, mainshocks, omori
 from monitor.science.etas.forecast import DRAWS, Batch, Simulator
 from monitor.science.etas.parameters import ALPHA, LEAST, MOST, Belief, Model
+from monitor.science.etas.plan import Plan
+
+_PLAN_STEPS = 200
 
 
 def draw_normal(rng: np.random.Generator, mean: Floats, covariance: Floats) -> Floats:
@@ -26,12 +29,15 @@ class CascadeSimulator(Simulator):
 
     def simulate(self, rng: np.random.Generator, batch: Batch) -> None:
         due = (self.amplitudes * omori.lifetimes_days(batch.window[1])).cumsum(axis=1)
-        cascade.simulate(rng, self.draws, due, self.states, *batch)
+        cascade.simulate(rng, self.draws, self._planned(batch.window[1]), due, self.states, *batch)
+
+    def _planned(self, end_days: float) -> Floats:
+        return np.empty((1, 0))
 
 
 class FilterSimulator(CascadeSimulator):
-    def __init__(self, model: Model, belief: Belief, state: filter.State) -> None:
-        self._model, self._belief, self._state = model, belief, state
+    def __init__(self, model: Model, belief: Belief, state: filter.State, plan: Plan | None = None) -> None:
+        self._model, self._belief, self._state, self._plan = model, belief, state, plan
         self._best = best = model.parameters(belief.mean)
         self.states = np.append(state.vector[filter.RESTING], state.active).cumsum()
 
@@ -46,6 +52,13 @@ class FilterSimulator(CascadeSimulator):
             if silent_days <= driver.HOLD_INTERVALS * state.driver[driver.INTERVAL]:
                 self._heading = state.driver[driver.RECENT]
 
+        if plan is not None:
+            self._heading = float(
+                plan.value[
+                    min(plan.time_days.searchsorted(state.time_days, "right"), len(plan.value) - 1) :
+                ].max()
+            )
+
         sums = state.sums + state.vector[filter.TIED]
         for slot in state.slots.copy():
             mainshocks.release(slot, best.alpha, best.c, best.c_growth, state.time_days, sums)
@@ -58,6 +71,17 @@ class FilterSimulator(CascadeSimulator):
             float(self._best_amplitudes @ omori.lifetimes_days(end_days))
             + self._background_per_day * end_days
         )
+
+    def _planned(self, end_days: float) -> Floats:
+        if self._plan is None:
+            return super()._planned(end_days)
+        levels = self._plan.means(self._state.time_days + np.linspace(0, end_days, _PLAN_STEPS + 1))
+        kept = np.exp(-self.draws[:, cascade.DECAY] * end_days / _PLAN_STEPS)
+        response, planned = self.draws[:, cascade.DRIVEN_NOW], np.empty((DRAWS, _PLAN_STEPS))
+        for step, level in enumerate(levels):
+            later = response * kept + self._gains * level * (1 - kept)
+            planned[:, step], response = 1 + np.maximum((response + later) / 2, 0), later
+        return planned
 
     def draw(self, rng: np.random.Generator) -> None:
         model, belief, state, best, free = (
@@ -88,6 +112,7 @@ class FilterSimulator(CascadeSimulator):
         # Likewise a raised rate is known in events a day, whatever the resting rate under it.
         gain = beta / decay_per_hour
         active_scale = state.vector[filter.BASE_RATE] / (mu + gain * max(self._driven, 0.0))
+        self._gains = gain / mu
         driven = (gain * self._driven / mu, gain * self._heading / mu, 24 * decay_per_hour)
         c_growth = c_growth * (model.name != "stationary")
         self.draws = np.column_stack([mu, k, c, alpha, p, jumps, pace, c_growth, *driven, active_scale])
