@@ -12,7 +12,7 @@ from monitor.errors import InputError
 from monitor.feeds.addresses import Url
 from monitor.feeds.base import Batch, Cursor, Feed, Scope
 from monitor.feeds.http import HttpClient, HttpSettings
-from monitor.feeds.settings import ConfigPath
+from monitor.feeds.settings import ConfigPath, QuantitySettings
 from monitor.feeds.table import TableSettings
 from monitor.feeds.watched import WatchedFile, WatchedUrl
 from monitor.formats import read_series
@@ -24,7 +24,7 @@ _STALE_IN_STEPS = 3
 _SPACINGS_THAT_SET_THE_STEP = 15
 
 
-class SeriesSettings(TableSettings, HttpSettings):
+class SeriesSettings(TableSettings, HttpSettings, QuantitySettings):
     path: ConfigPath | None = None
     url: Url | None = None
     column: str | None = None

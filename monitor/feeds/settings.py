@@ -2,7 +2,7 @@
 
 from datetime import date, datetime
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo
 
@@ -37,6 +37,7 @@ DelayUs = Annotated[int, BeforeValidator(_duration_us)]
 DurationUs = Annotated[DelayUs, AfterValidator(_positive)]
 ZoneName = Annotated[str, AfterValidator(_zone_name)]
 ConfigPath = Annotated[Path, AfterValidator(_from_config_folder)]
+Unit = Literal["nanostrain", "microstrain", "strain", "microradian", "hPa", "mm"]
 
 
 class Settings(BaseModel):
@@ -52,3 +53,18 @@ class FeedSettings(Settings):
     every_us: DurationUs = Field(MINUTE_US, alias="every")
     delay_us: DelayUs = Field(0, alias="delay")
     stale_after_us: DurationUs | None = Field(None, alias="stale_after")
+
+    @property
+    def output_unit(self) -> str | None:
+        """The unit of the values that the feed delivers, where the configuration says it."""
+        return None
+
+
+class QuantitySettings(FeedSettings):
+    """The keys of a feed that delivers one physical quantity."""
+
+    unit: Unit | None = None
+
+    @property
+    def output_unit(self) -> str | None:
+        return self.unit
