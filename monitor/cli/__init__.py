@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from monitor import __version__
-from monitor.cli import catalog, demo, etas, service, status, stress
+from monitor.cli import catalog, demo, etas, response, service, status, stress
 from monitor.errors import InputError, MonitorError
 
 _INTERRUPTED = 130
@@ -40,7 +40,7 @@ app.command()(catalog.catalog)
 app.command()(stress.stress)
 
 _etas = _typer("Fit, score and forecast with temporal ETAS models.")
-for _command in (etas.fit, etas.score, etas.forecast):
+for _command in (etas.fit, etas.score, etas.forecast, response.response):
     _etas.command()(_command)
 app.add_typer(_etas, name="etas")
 

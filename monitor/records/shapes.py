@@ -16,6 +16,17 @@ def _wrap(longitude: float) -> float:
     return longitude if -180 <= longitude <= 180 else (longitude + 180) % 360 - 180
 
 
+def distance_km(
+    latitude: float, longitude: float, latitudes: _Degrees | float, longitudes: _Degrees | float
+) -> NDArray[np.float64]:
+    """Along the great circle, from one point to others."""
+    here, there = math.radians(latitude), np.radians(latitudes)
+    across = np.sin(np.radians(np.subtract(longitudes, longitude)) / 2) ** 2
+    haversine = np.sin((there - here) / 2) ** 2 + math.cos(here) * np.cos(there) * across
+    away_km: NDArray[np.float64] = 2 * _EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(haversine, 1)))
+    return away_km
+
+
 @dataclass(frozen=True)
 class Box:
     """Runs east from `west` to `east`, so `west > east` crosses the 180th meridian."""
@@ -44,11 +55,7 @@ class Circle:
     radius_km: float
 
     def contains(self, latitude: _Degrees, longitude: _Degrees) -> NDArray[np.bool_]:
-        here, there = math.radians(self.latitude), np.radians(latitude)
-        across = np.sin(np.radians(longitude - self.longitude) / 2) ** 2
-        haversine = np.sin((there - here) / 2) ** 2 + math.cos(here) * np.cos(there) * across
-        inside: NDArray[np.bool_] = haversine <= math.sin(self._radius_radians / 2) ** 2
-        return inside
+        return distance_km(self.latitude, self.longitude, latitude, longitude) <= self.radius_km
 
     def bounds(self) -> Box:
         reach = math.degrees(self._radius_radians)

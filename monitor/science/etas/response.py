@@ -26,7 +26,7 @@ class Hourly:
     time_days: Floats
     driver: Floats  # its mean; `MOST_LAG_HOURS` longer than the rest, and 0 where there is none
     events: Floats
-    declustered: Floats  # the events' probabilities of being background under stationary ETAS, summed
+    declustered: Floats  # the events' probabilities of being background, were that constant, summed
     background_per_day: Floats  # mu(t) of the nonstationary model
 
 
@@ -56,26 +56,36 @@ class Response:
     variance_explained: float
 
 
-def hourly(data: Observations, until_days: float, **kernel: float | None) -> Hourly:
-    """`c`, `alpha` and `p` are passed to the nonstationary fit."""
+def hourly(data: Observations, until_days: float) -> Hourly:
     hours = math.floor((until_days - data.start_days) * 24 + 1e-6)
     if hours < _LEAST_HOURS or len(data.driver_days) < 2:
         raise ValueError(f"a response needs a driver and at least {_LEAST_HOURS} hours")
     all_edges_days = data.start_days + np.arange(-MOST_LAG_HOURS, hours + 1) / 24
     edges_days = all_edges_days[MOST_LAG_HOURS:]
-    trace = fit_etas(data, until_days, "stationary").trace(data, until_days)
-    varying = fit_etas(data, until_days, "nonstationary", **kernel)
+    varying = fit_etas(data, until_days, "nonstationary")
     assert isinstance(varying, NonstationaryFit)
+    # Left to fit its own kernel, stationary ETAS would take a whole swarm for aftershocks.
+    trace, steady = varying.trace(data, until_days), varying.parameters["mu"]
+    background_chances = steady / (steady + trace.rate_per_day - trace.background_per_day)
     return Hourly(
         edges_days[1:],
         interval_means(data.driver_days, data.driver_value, all_edges_days),
         np.histogram(trace.time_days, edges_days)[0].astype(float),
-        np.histogram(trace.time_days, edges_days, weights=trace.background_probability)[0],
+        np.histogram(trace.time_days, edges_days, weights=background_chances)[0],
         np.interp(edges_days[1:], varying.knot_days, varying.mu.value),
     )
 
 
-def correlate(series: Hourly, other: Floats) -> Correlation:
+def correlations(series: Hourly) -> dict[str, Correlation]:
+    others = {
+        "events": series.events,
+        "background": series.background_per_day,
+        "declustered": series.declustered,
+    }
+    return {name: _correlate(series, other) for name, other in others.items()}
+
+
+def _correlate(series: Hourly, other: Floats) -> Correlation:
     driver, hours, values = series.driver[MOST_LAG_HOURS:], len(other), []
     leads = _LEADS_HOURS[np.abs(_LEADS_HOURS) <= hours // 2]
     for lead in leads:
@@ -91,8 +101,8 @@ def lag_coefficients(series: Hourly) -> Floats:
     return np.linalg.lstsq(windows[:, ::-1], series.background_per_day)[0].astype(float)
 
 
-def fit_response(*swarms: Hourly) -> Response:
-    """For one swarm, or pooled over several."""
+def fit_response(*swarms: Hourly, decay_per_hour: float | None = None) -> Response:
+    """For one swarm, or pooled over several; the decay may be held fixed."""
     target = np.concatenate([swarm.background_per_day for swarm in swarms])
 
     def fitted(log_decay: float) -> tuple[float, Floats]:
@@ -106,9 +116,11 @@ def fit_response(*swarms: Hourly) -> Response:
     def misfit(log_decay: float) -> float:
         return float(np.square(target - fitted(log_decay)[1]).sum())
 
-    grid = np.log(np.geomspace(*_DECAY_LIMITS_PER_HOUR, 40))
-    near = int(np.argmin([misfit(point) for point in grid]))
-    best = minimize_scalar(misfit, bounds=(grid[max(near - 1, 0)], grid[min(near + 1, len(grid) - 1)]))
-    beta, curve = fitted(best.x)
-    spread = float(np.square(target - target.mean()).sum())
-    return Response(beta, math.exp(best.x), curve, 1 - best.fun / spread if spread else math.nan)
+    if decay_per_hour is None:
+        grid = np.log(np.geomspace(*_DECAY_LIMITS_PER_HOUR, 40))
+        near = int(np.argmin([misfit(point) for point in grid]))
+        bounds = (grid[max(near - 1, 0)], grid[min(near + 1, len(grid) - 1)])
+        decay_per_hour = math.exp(minimize_scalar(misfit, bounds=bounds).x)
+    beta, curve = fitted(math.log(decay_per_hour))
+    spread, left = (float(np.square(target - model).sum()) for model in (target.mean(), curve))
+    return Response(beta, decay_per_hour, curve, 1 - left / spread if spread else math.nan)

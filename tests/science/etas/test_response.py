@@ -39,10 +39,10 @@ def test_hourly_means_weigh_each_value_by_the_interval_that_it_ends():
 def test_basel_has_the_published_lag_and_decay(shared_data):
     _, data = next(cases())
     series = response.hourly(data, 414 / 24)
-    counts = response.correlate(series, series.events)
+    counts = response.correlations(series)["events"]
     assert counts.best == (pytest.approx(0.88, abs=0.01), 12)
     assert counts.values[counts.lead_hours == 0] == pytest.approx(0.79, abs=0.01)
-    assert response.correlate(series, series.background_per_day).best[0] > counts.best[0]
+    assert response.correlations(series)["background"].best[0] > counts.best[0]
     assert response.fit_response(series).decay_per_hour == pytest.approx(0.047, rel=0.5)
 
 
