@@ -1,0 +1,56 @@
+"""A record as it would have arrived: what was new at each whole hour."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from monitor.science._jit import Floats
+from monitor.science.strain import coseismic
+from monitor.science.strain.record import Record, hour_of, last_in_each_hour
+
+
+@dataclass(frozen=True)
+class Hour:
+    """A value is the last sample of the hour, or NaN if it had none."""
+
+    number: int
+    sample_days: float
+    value: float
+    pressure_hpa: float
+    neighbour: float
+    rain_mm: float
+    measured_step: float
+    formula_step: float
+    events: float
+
+
+def hours_of(record: Record, after_hour: int, until_hour: int) -> list[Hour]:
+    """The record must reach an hour further back, for the steps of earthquakes just before the first."""
+    count = until_hour - after_hour
+
+    def last(time_days: Floats | None, values: Floats | None) -> Floats:
+        column = np.full(count + 1, np.nan)
+        if time_days is not None and values is not None:
+            chosen = last_in_each_hour(time_days)
+            column[hour_of(time_days[chosen]) - after_hour] = values[chosen]
+        return column[1:]
+
+    def total(time_days: Floats | None, values: Floats | None) -> Floats:
+        if time_days is None:
+            return np.zeros(count)
+        return np.bincount(hour_of(time_days) - after_hour, values, count + 1)[1:].astype(float)
+
+    measured = coseismic.measure(record)
+    measured_steps = total(record.time_days, measured)
+    formula_steps = total(record.event_days, coseismic.unmeasured_sizes(record, measured, by_hour=True))
+    columns = (
+        last(record.time_days, record.time_days),
+        last(record.time_days, record.value),
+        last(record.pressure_days, record.pressure_hpa),
+        last(record.neighbour_days, record.neighbour),
+        np.where(total(record.rain_days, None) > 0, total(record.rain_days, record.rain_mm), np.nan),
+        measured_steps,
+        formula_steps,
+        total(record.event_days, None),
+    )
+    return [Hour(after_hour + 1 + at, *row) for at, row in enumerate(np.column_stack(columns).tolist())]

@@ -1,0 +1,151 @@
+"""Correcting one more hour with the latest fit. Each part is a running total, so a refit moves nothing."""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from monitor.science._jit import Floats
+from monitor.science.strain import levels
+from monitor.science.strain.hours import Hour
+from monitor.science.strain.live_steps import Watch
+from monitor.science.strain.model import Fit, Response
+from monitor.science.strain.record import PARTS
+from monitor.science.strain.weather import HOURLY_DECAY, HOURLY_FILL, TANK_HOURS
+
+_TIDE, _PRESSURE, _RAIN, _DRIFT, _NEIGHBOUR, _STEPS, _COSEISMIC = range(len(PARTS))
+_LONGEST_CATCH_UP_HOURS = 36
+# Where a gap hides the sample of 24 hours ago, one at least this old serves.
+_SHORTEST_DAY_HOURS = 18
+
+
+@dataclass(eq=False)
+class Held:
+    """Pressure or a neighbour: its last sample stands until the next, which makes up the difference."""
+
+    value: float | None = None
+    hour: int = 0
+    owed: float = 0.0  # the move since the last row
+    overdue: float = 0.0  # the share of that which belongs to rows already given
+
+    def take(self, hour: int, value: float, last_row_hour: int) -> None:
+        if math.isnan(value):
+            return
+        if self.value is not None and (hour - self.hour <= _LONGEST_CATCH_UP_HOURS):
+            self.owed += value - self.value
+            self.overdue += (value - self.value) * max(last_row_hour - self.hour, 0) / (hour - self.hour)
+        self.value, self.hour = value, hour
+
+    def settle(self, response: Response | None) -> tuple[float, float]:
+        factor = response.value if response else 0.0
+        due = factor * self.owed, factor * self.overdue
+        self.owed = self.overdue = 0.0
+        return due
+
+
+def _filled(count: int, value: float = 0.0) -> Floats:
+    return field(default_factory=lambda: np.full(count, value))
+
+
+@dataclass(eq=False)
+class Live:
+    """Changed in place, so `advance` works on a copy."""
+
+    row_hour: int = 0
+    sample_days: float | None = None
+    raw: float = 0.0
+    spacing_hours: float = 1.0
+    parts: Floats = _filled(len(PARTS))
+    pressure: Held = field(default_factory=Held)
+    neighbour: Held = field(default_factory=Held)
+    watch: Watch = field(default_factory=Watch)
+    tanks_mm: Floats = _filled(len(TANK_HOURS))
+    row_tanks_mm: Floats = _filled(len(TANK_HOURS))
+    rain_hour: int = 0
+    overdue_rain_mm: float = 0.0
+    formula_step: float = 0.0
+    held_for_quake: float = 0.0  # of the jumps in doubt, those in an hour with an earthquake
+    # One value an hour, the latest last.
+    recent_rain_mm: Floats = _filled(levels.RAIN_MEMORY_HOURS)
+    recent_corrected: Floats = _filled(25, math.nan)
+    recent_rain_part: Floats = _filled(25)
+    recent_no_pressure: Floats = _filled(25)
+    recent_no_neighbour: Floats = _filled(25)
+
+    def take_weather(self, hour: Hour) -> None:
+        """Every hour, with strain or without."""
+        self.pressure.take(hour.number, hour.pressure_hpa, self.row_hour)
+        self.neighbour.take(hour.number, hour.neighbour, self.row_hour)
+        rain_mm = 0.0 if math.isnan(hour.rain_mm) else hour.rain_mm
+        if not math.isnan(hour.rain_mm):
+            # A total for several hours comes after the strain has felt most of it.
+            if 1 < (hours := hour.number - self.rain_hour) <= _LONGEST_CATCH_UP_HOURS:
+                self.overdue_rain_mm += rain_mm * max(self.row_hour - self.rain_hour, 0) / hours
+            self.rain_hour = hour.number
+        self.tanks_mm = self.tanks_mm * HOURLY_DECAY + rain_mm * HOURLY_FILL
+        self.formula_step += hour.formula_step
+        for recent, latest in (
+            (self.recent_rain_mm, rain_mm),
+            (self.recent_corrected, math.nan),
+            (self.recent_rain_part, self.parts[_RAIN]),
+            (self.recent_no_pressure, math.isnan(hour.pressure_hpa)),
+            (self.recent_no_neighbour, math.isnan(hour.neighbour)),
+        ):
+            recent[:-1] = recent[1:]
+            recent[-1] = latest
+
+    def take_strain(self, hour: Hour, fit: Fit | None) -> tuple[float, float, float]:
+        """Gives the corrected value, its increment and its change."""
+        pressure = self.pressure.settle(fit and fit.per_hpa)
+        neighbour = self.neighbour.settle(fit and fit.per_neighbour)
+        if fit and self.sample_days is not None:
+            moves = np.zeros(len(PARTS))
+            before, now = fit.tide_at(np.array([self.sample_days, hour.sample_days]))
+            moves[_TIDE] = now - before
+            moves[_PRESSURE], moves[_NEIGHBOUR] = pressure[0], neighbour[0]
+            moves[_DRIFT] = fit.drift_per_day.value * (hour.sample_days - self.sample_days)
+            moves[_COSEISMIC] = hour.measured_step + fit.coseismic_factor * self.formula_step
+            overdue = pressure[1] + neighbour[1]
+            if fit.rain:
+                moves[_RAIN] = (fit.rain.tank_per_mm * (self.tanks_mm - self.row_tanks_mm)).sum()
+                overdue += fit.rain.tank_per_mm.sum() * self.overdue_rain_mm
+            self._find_step(hour, fit, moves, hour.value - self.raw - moves.sum() + overdue)
+            self.parts += moves
+        if self.sample_days is not None:
+            hours = hour.number - self.row_hour
+            self.spacing_hours = min(hours, 1.3 * self.spacing_hours)
+        self.row_hour, self.sample_days, self.raw = hour.number, hour.sample_days, hour.value
+        self.row_tanks_mm, self.overdue_rain_mm, self.formula_step = self.tanks_mm, 0.0, 0.0
+
+        corrected = hour.value - float(self.parts.sum())
+        self.recent_rain_part[-1] = self.parts[_RAIN]
+        self.recent_corrected[-1] = corrected if fit else math.nan
+        earlier = self.recent_corrected[: 25 - _SHORTEST_DAY_HOURS].tolist()
+        day_ago = next((value for value in earlier if not math.isnan(value)), math.nan)
+        return corrected, corrected - self.recent_corrected[-2], corrected - day_ago
+
+    def _find_step(self, hour: Hour, fit: Fit, moves: Floats, left: float) -> None:
+        hours = hour.number - self.row_hour
+        sd = fit.noise.sd(hours)
+        for response, missing in (
+            (fit.per_hpa, self.recent_no_pressure),
+            (fit.per_neighbour, self.recent_no_neighbour),
+        ):
+            if response and (missing[-1] or missing[max(-1 - hours, -25)]):
+                sd = math.hypot(sd, min(response.hourly_sd * hours, response.daily_sd))
+        if hours > 1.5 * self.spacing_hours:
+            self.watch, moves[_STEPS] = self.watch.across_gap(left, hours, sd)
+            return
+        # A step that the formula makes large is measured, and never given back.
+        excess = left - self.watch.rate * hours
+        if self.formula_step > 2 * sd and 3 * sd < abs(excess) < 5 * self.formula_step:
+            moves[_COSEISMIC] += excess
+            left -= excess
+        self.watch, moves[_STEPS] = self.watch.take(left, hours, math.hypot(sd, 0.03 * moves[_RAIN]))
+        if len(self.watch.held):
+            self.held_for_quake += moves[_STEPS] if hour.events else 0.0
+            return
+        if not moves[_STEPS]:
+            moves[_STEPS] -= self.held_for_quake
+            moves[_COSEISMIC] += self.held_for_quake
+        self.held_for_quake = 0.0
