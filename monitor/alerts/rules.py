@@ -46,7 +46,7 @@ def _rule(settings: RuleSettings, horizons: tuple[str, ...]) -> Rule:
     )
     assert level is not None
     usual = "1d" if "1d" in horizons else horizons[0]
-    horizon = (settings.horizon or usual) if settings.series == "forecast" else ""
+    horizon = (settings.horizon or usual) if "horizon" in SERIES[settings.series].tags else ""
     return Rule(
         settings.name,
         settings.series,

@@ -45,6 +45,12 @@ def stress_sentence(fields: Mapping[str, Any]) -> str:
     )
 
 
+def model_words(forecasts: Sequence[Mapping[str, Any]]) -> str:
+    """Which model speaks in the forecasts of one time. Each horizon has its own weights."""
+    names = " or ".join(dict.fromkeys(fields["model"] for fields in forecasts))
+    return f"a blend led by {names}" if "," in forecasts[0].get("weights", "") else names
+
+
 def forecast_sentence(fields: Mapping[str, Any]) -> str:
     least = "at least " * fields["bounded"]
     text = f"next {fields['horizon']}: {least}{number(fields['mean'])} events of M{fields['m_min']:g} or more"
@@ -164,7 +170,9 @@ def _outlook(region: Region, now_us: int) -> list[str]:
     if not rows or now_us - rows[0].time_us > 2 * region.settings.forecast.every_us:
         return ["There is no current forecast."]
     fields = rows[-1].fields
-    lines = [f"Forecast ({fields['model']}, issued {format_second(rows[0].time_us)}):"]
+    lines = [
+        f"Forecast ({model_words([row.fields for row in rows])}, issued {format_second(rows[0].time_us)}):"
+    ]
     lines += [f"- {forecast_sentence(row.fields)}." for row in rows]
     magnitudes = [m for m in region.settings.forecast.magnitudes if chance_field(m) in fields]
     if magnitudes:

@@ -4,10 +4,12 @@ from monitor.analyses.base import Analysis, SeriesSpec
 from monitor.analyses.catalog_health import CatalogHealth
 from monitor.analyses.etas import AdaptiveEtas, DrivenEtas, StationaryEtas
 from monitor.analyses.events import Events
+from monitor.analyses.flexible import FlexibleEtas
 from monitor.analyses.forecasts import Forecasts
 from monitor.analyses.outcomes import Outcomes
 from monitor.analyses.printed_stress import PrintedStress
 from monitor.analyses.region import Region
+from monitor.analyses.scoreboard import Scoreboard
 
 # In the order in which they run: each may read what those before it wrote.
 ANALYSES: tuple[type[Analysis], ...] = (
@@ -16,7 +18,9 @@ ANALYSES: tuple[type[Analysis], ...] = (
     AdaptiveEtas,
     StationaryEtas,
     DrivenEtas,
+    FlexibleEtas,
     PrintedStress,
+    Scoreboard,
     Forecasts,
     Outcomes,
 )

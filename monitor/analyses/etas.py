@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,11 +14,14 @@ from monitor.analyses.incremental import Incremental, Output, multiples
 from monitor.analyses.region import Region, Timeline
 from monitor.config import RegionSettings
 from monitor.records import Span
-from monitor.science.etas import tracker
+from monitor.science.etas import filter, tracker
 from monitor.science.etas.background import Background
+from monitor.science.etas.forecast import Simulator
 from monitor.science.etas.parameters import Model, ModelName
 from monitor.science.etas.report import parameter_errors, parameter_names
+from monitor.science.etas.simulators import FilterSimulator
 from monitor.science.etas.tracker import Track
+from monitor.science.magnitudes import MagnitudeLaw
 from monitor.store import Row
 from monitor.store.changes import records_of
 
@@ -29,6 +32,19 @@ _DRIVER_MEMORY_DAYS = 30.0
 def _parameter_series(model: ModelName) -> SeriesSpec:
     estimates = {key: float for name in parameter_names(model) for key in (name, f"{name}_error")}
     return SeriesSpec(f"etas_{model}", {**estimates, "b_value": float, "events": int})
+
+
+class Prospect(NamedTuple):
+    """A model ready to simulate from the timeline's end."""
+
+    simulator: Simulator
+    law: MagnitudeLaw
+    mean_rate_per_day: float  # over the covered time so far: the Poisson baseline
+
+    @staticmethod
+    def of(simulator: Simulator, track: Track, timeline: Timeline) -> "Prospect":
+        # Half an event keeps a region with none so far from being called dead.
+        return Prospect(simulator, track.estimate.magnitudes, (track.events + 0.5) / timeline.covered_days)
 
 
 @dataclass(frozen=True)
@@ -61,6 +77,16 @@ class Etas(Incremental[Following]):
             self._follow(state.track, timeline, until_us, np.empty(0, dtype=np.int64), output)[0]
         )
 
+    def prospect(self, timeline: Timeline) -> Prospect | None:
+        """None while the fit rests on too little, or lags the catalog."""
+        following = self.current(timeline)
+        if following is None or not following.track.is_fitted:
+            return None
+        track, now_days = following.track, float(timeline.days(timeline.until_us))
+        belief, data = track.estimate.belief, self.observer(timeline)(track.state.time_days, now_days)
+        state = filter.state_at(self.model.parameters(belief.mean), track.state, data, now_days)
+        return Prospect.of(FilterSimulator(self.model, belief, state), track, timeline)
+
     def _follow(
         self, track: Track, timeline: Timeline, until_us: int, marks_us: NDArray[np.int64], output: Output
     ) -> tuple[Track, Background]:
@@ -86,10 +112,6 @@ class StationaryEtas(Etas):
     name = "etas_stationary"
     model_name = "stationary"
     writes = (_parameter_series("stationary"),)
-
-    @classmethod
-    def applies_to(cls, settings: RegionSettings) -> bool:
-        return settings.forecast.model == "stationary"
 
 
 class DrivenEtas(Etas):

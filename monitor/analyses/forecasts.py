@@ -3,14 +3,16 @@
 from collections.abc import Iterator
 from typing import Any
 
+from monitor.analyses import scores
 from monitor.analyses.base import Analysis, SeriesSpec, rounded
-from monitor.analyses.etas import AdaptiveEtas, DrivenEtas, Etas, StationaryEtas
+from monitor.analyses.etas import AdaptiveEtas, DrivenEtas, Etas, Prospect, StationaryEtas
+from monitor.analyses.flexible import FlexibleEtas
 from monitor.analyses.region import Region, Timeline
+from monitor.analyses.scoreboard import Scoreboard, evidence_at
+from monitor.analyses.weights import weights_of
 from monitor.config import RegionSettings
 from monitor.records import Span
-from monitor.science.etas import filter
-from monitor.science.etas.forecast import Forecast, forecast
-from monitor.science.etas.simulators import FilterSimulator
+from monitor.science.etas.forecast import Forecast, blend, forecast
 from monitor.store import Row
 from monitor.store.changes import records_of, series_of
 from monitor.store.facts import digest
@@ -34,6 +36,7 @@ FORECAST = SeriesSpec(
         "observed": int,
         "median": int,
         "model": str,
+        "weights": str,
         "m_min": float,
         "p_any": float,
         "largest_recent": float,
@@ -68,6 +71,12 @@ class Forecasts(Analysis):
         self._fact = ("last forecast", region.name)
         self._definition = digest(region.definition)
         self._signature = digest(self.settings())
+        self._models: dict[str, Etas | FlexibleEtas] = {
+            "stationary": StationaryEtas(region),
+            "adaptive": AdaptiveEtas(region),
+            "flexible": FlexibleEtas(region),
+            **({"driven": DrivenEtas(region)} if region.settings.driver else {}),
+        }
 
     def sources(self) -> list[str]:
         return [series_of(self.region.name, "events"), *map(records_of, self.region.settings.feeds[1:])]
@@ -94,72 +103,89 @@ class Forecasts(Analysis):
         timeline = region.timeline()
         if timeline is None or region.is_stale(settings.catalog, now_us):
             return
-        etas, note = self._choose(now_us)
-        through_us, following = etas.latest() or (None, None)
-        if (
-            following is None
-            or through_us is None
-            or through_us < timeline.until_us
-            or not following.track.is_fitted
-        ):
+        has_driver = self._has_live_driver(now_us)
+        favourite, prospect, note = self._favourite(timeline, has_driver)
+        if prospect is None:
             return
-
-        track, through_days = following.track, float(timeline.days(through_us))
-        data = etas.observer(timeline)(track.state.time_days, through_days)
-        state = filter.state_at(
-            etas.model.parameters(track.estimate.belief.mean), track.state, data, through_days
-        )
-        simulator = FilterSimulator(etas.model, track.estimate.belief, state)
-        outlook = simulator.direct_events(_OUTLOOK_DAYS)
+        outlook = prospect.simulator.direct_events(_OUTLOOK_DAYS)
         if not scheduled and 1 / _NEWSWORTHY_FACTOR < outlook / last["outlook"] < _NEWSWORTHY_FACTOR:
             return
 
-        horizons_days = [parse_duration(horizon) / DAY_US for horizon in settings.forecast.horizons]
-        affordable = int(_EVENTS_BUDGET / simulator.direct_events(max(horizons_days)))
-        runs = min(settings.forecast.runs, max(affordable, _LEAST_RUNS))
-        seed = int(digest(region.name, now_us)[:8], 16)
-        largest = self._largest_recent(timeline)
-        larger = [] if largest is None else [track.estimate.magnitudes.next_above(largest)]
-        forecasts = forecast(
-            *(simulator, track.estimate.magnitudes, horizons_days),
-            m_min=settings.m_min,
-            m_max=settings.forecast.m_max,
-            magnitudes=[*_magnitudes(self.region.settings), *larger],
-            lead_days=max(now_us - through_us, 0) / DAY_US,
-            runs=runs,
-            seed=seed,
-        )
-        shared = {
-            "model": etas.model.name,
-            "m_min": settings.m_min,
-            "scheduled": scheduled,
-            "runs": runs,
-            "seed": seed,
-        }
-        shared |= {"input_age_s": timeline.input_age_s(now_us), "_definition": self._definition}
-        shared |= {"note": note} if note else {}
-        rows = []
-        for horizon, result in zip(settings.forecast.horizons, forecasts, strict=True):
-            fields = {"horizon": horizon, **self._summary(result), **shared}
-            if larger:
-                fields |= {"largest_recent": largest, "p_larger": rounded(result.probabilities[larger[0]])}
-            rows.append(Row(now_us, fields, horizon))
+        prospects = {favourite: prospect}
+        for name, model in self._models.items():
+            if name != favourite and (has_driver or name != "driven") and (other := model.prospect(timeline)):
+                prospects[name] = other
+        shared = {"scheduled": scheduled} | ({"note": note} if note else {})
+        rows = [
+            Row(now_us, fields | shared, fields["horizon"])
+            for fields in self._issue(prospects, favourite, timeline, now_us)
+        ]
         with store.transaction():
             store.results.put(region.name, "forecast", rows)
             store.facts.put(self._fact, {"time_us": now_us, "outlook": outlook, "settings": self._signature})
+            # Should the catalog run ahead of the clock, the scoreboard has already passed these windows.
+            store.checkpoints.discard_from(region.name, Scoreboard.name, now_us + 1)
         yield now_us
 
-    def _choose(self, now_us: int) -> tuple[Etas, str]:
-        settings = self.region.settings
-        if settings.forecast.model == "stationary":
-            return StationaryEtas(self.region), ""
-        if settings.forecast.model == "adaptive" or not settings.driver:
-            return AdaptiveEtas(self.region), ""
-        feed = settings.driver.feed
-        if self.store.inputs.covered_until_us(feed) is None or self.region.is_stale(feed, now_us):
-            note = f"the driver {feed} has no recent data, so this forecast does not use it"
-            return AdaptiveEtas(self.region), note
-        return DrivenEtas(self.region), ""
+    def _has_live_driver(self, now_us: int) -> bool:
+        driver = self.region.settings.driver
+        return (
+            driver is not None
+            and self.store.inputs.covered_until_us(driver.feed) is not None
+            and not self.region.is_stale(driver.feed, now_us)
+        )
+
+    def _favourite(self, timeline: Timeline, has_driver: bool) -> tuple[str, Prospect | None, str]:
+        """The model that is named or suits the region, or else its stand-in and a note that says so."""
+        driver, note = self.region.settings.driver, ""
+        name: str = self.region.settings.forecast.model
+        if name in ("auto", "driven"):
+            name = "driven" if has_driver else "adaptive"
+            if driver and not has_driver:
+                note = f"the driver {driver.feed} has no recent data, so this forecast does not use it"
+        prospect = self._models[name].prospect(timeline)
+        if name == "flexible" and prospect is None:
+            note = "the flexible model has no learned kernel to use, so this forecast is from stationary ETAS"
+            return "stationary", self._models["stationary"].prospect(timeline), note
+        return name, prospect, note
+
+    def _issue(
+        self, prospects: dict[str, Prospect], favourite: str, timeline: Timeline, now_us: int
+    ) -> Iterator[dict[str, Any]]:
+        """The fields for each horizon."""
+        region, settings = self.region, self.region.settings
+        horizons_days = [parse_duration(horizon) / DAY_US for horizon in settings.forecast.horizons]
+        # All models get the same number of runs, as a smaller sample would score worse for that alone.
+        events = max(prospect.simulator.direct_events(max(horizons_days)) for prospect in prospects.values())
+        runs = min(settings.forecast.runs, max(int(_EVENTS_BUDGET / events), _LEAST_RUNS))
+        seed = int(digest(region.name, now_us)[:8], 16)
+        largest = self._largest_recent(timeline)
+        larger = [] if largest is None else [prospects[favourite].law.next_above(largest)]
+        simulated = {
+            name: forecast(
+                *(prospect.simulator, prospect.law, horizons_days),
+                m_min=settings.m_min,
+                m_max=settings.forecast.m_max,
+                magnitudes=[*_magnitudes(settings), *larger],
+                lead_days=max(now_us - timeline.until_us, 0) / DAY_US,
+                runs=runs,
+                seed=seed,
+            )
+            for name, prospect in prospects.items()
+        }
+        shared = {"m_min": settings.m_min, "runs": runs, "seed": seed, "_definition": self._definition}
+        shared |= {"input_age_s": timeline.input_age_s(now_us)}
+        evidence, mean_per_day = evidence_at(region, now_us), prospects[favourite].mean_rate_per_day
+        blended = list(prospects) if settings.forecast.model == "auto" else [favourite]
+        for index, horizon in enumerate(settings.forecast.horizons):
+            by_model = {name: results[index] for name, results in simulated.items()}
+            weights = weights_of(blended, favourite, evidence.get(horizon, {}))
+            issued = blend([by_model[name] for name in weights], list(weights.values()))
+            fields = {"horizon": horizon, **self._summary(issued), **shared, "model": next(iter(weights))}
+            fields["weights"] = ", ".join(f"{name} {weight:.3f}" for name, weight in weights.items())
+            if larger:
+                fields |= {"largest_recent": largest, "p_larger": rounded(issued.probabilities[larger[0]])}
+            yield fields | scores.kept_fields(issued, by_model, mean_per_day * horizons_days[index])
 
     def _largest_recent(self, timeline: Timeline) -> float | None:
         span = Span(timeline.until_us - _RECENT_US, timeline.until_us + 1)

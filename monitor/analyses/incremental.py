@@ -62,9 +62,13 @@ class Incremental(Analysis, Generic[StateT]):
     def forget(self, span: Span) -> None:
         """This time lies outside the timeline now, where `advance` never comes. Own series need nothing."""
 
-    def latest(self) -> tuple[int, StateT] | None:
+    def current(self, timeline: Timeline) -> StateT | None:
+        """The state at the timeline's end, if the analysis stands there."""
         checkpoint = self.store.checkpoints.latest(self.region.name, self.name)
-        return checkpoint and (checkpoint.through_us, saving.load(self.state_type, checkpoint.state))
+        if checkpoint is None or checkpoint.through_us != timeline.until_us:
+            return None
+        state: StateT = saving.load(self.state_type, checkpoint.state)
+        return state
 
     def update(self, now_us: int) -> Iterator[int]:
         store, region = self.store, self.region.name

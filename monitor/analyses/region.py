@@ -70,6 +70,11 @@ class Timeline:
     until_us: int
     gaps: list[Span]
 
+    @property
+    def covered_days(self) -> float:
+        gaps_us = sum(gap.end_us - gap.start_us for gap in self.gaps)
+        return (self.until_us + 1 - self.start_us - gaps_us) / DAY_US
+
     def days(self, time_us: int | NDArray[np.int64]) -> NDArray[np.float64]:
         days: NDArray[np.float64] = (np.asarray(time_us) - self.start_us) / DAY_US
         return days

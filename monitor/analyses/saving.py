@@ -40,4 +40,7 @@ def _rebuild(kind: Any, value: Any) -> Any:
         return value
     if "float64" in value:
         return np.frombuffer(bytearray(base64.b64decode(value["float64"])), "<f8").reshape(value["shape"])
-    return kind(**{name: _rebuild(part, value[name]) for name, part in _field_types(kind).items()})
+    if not dataclasses.is_dataclass(kind):
+        return value
+    build: Any = kind
+    return build(**{name: _rebuild(part, value[name]) for name, part in _field_types(build).items()})

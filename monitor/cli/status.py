@@ -11,6 +11,7 @@ from monitor.cli.printing import note, print_json
 from monitor.cli.service import USUAL_CONFIG, configuration
 from monitor.times import SECOND_US, format_duration
 
+_FEW_FORECASTS = 100
 _DAEMON = {
     "running": "the daemon is running",
     "stopped": "the daemon is not running",
@@ -84,8 +85,9 @@ def _region_lines(region: dict[str, Any]) -> Iterator[str]:
     if stress := region["stress"]:
         yield f"{wording.stress_sentence(stress)}, as of {_ago(stress['age_s'])}"
     if forecasts := region["forecasts"]:
-        yield f"Forecast ({forecasts[0]['model']}, issued {_ago(forecasts[0]['age_s'])}):"
+        yield f"Forecast ({wording.model_words(forecasts)}, issued {_ago(forecasts[0]['age_s'])}):"
         yield from (f"  {wording.forecast_sentence(forecast)}" for forecast in forecasts)
+        yield from _record_lines(region["scoreboard"])
     if health := region["catalog_health"]:
         yield (
             f"Complete from M{health['completeness']:.1f} ± {health['completeness_error']:.1f}; "
@@ -94,3 +96,23 @@ def _region_lines(region: dict[str, Any]) -> Iterator[str]:
     yield from (f"note: {note}" for note in region["notes"])
     if region["assumed"]:
         yield "Assumed: " + ", ".join(f"{key} {value}" for key, value in region["assumed"].items())
+
+
+def _record_lines(scoreboard: list[dict[str, Any]]) -> Iterator[str]:
+    if not scoreboard:
+        yield "Track record: no forecast has been scored yet"
+        return
+    yield f"Track record, as of {_ago(scoreboard[0]['age_s'])}:"
+    for record in scoreboard:
+        count, busy = record["forecasts"], record["busy_forecasts"]
+        held = f"the 95% range held {round(record['coverage'] * count):,} of {count:,} times"
+        if busy:
+            held += f" ({round(record['busy_coverage'] * busy):,} of {busy:,} when forecast to be busy)"
+        yield f"  {record['horizon']}: {held}{'; too few to judge by' * (count < _FEW_FORECASTS)}"
+        yield f"    number test: {record['too_many']:,} had too many events, {record['too_few']:,} too few"
+        gains = [
+            f"{abs(gain):.3f} {'better' if gain >= 0 else 'worse'} than {baseline}"
+            for name, baseline in (("poisson", "a steady rate"), ("stationary", "stationary ETAS"))
+            if (gain := record.get(f"gain_over_{name}")) is not None
+        ]
+        yield f"    mean log score: {', '.join(gains)}"

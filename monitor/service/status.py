@@ -89,7 +89,10 @@ def _region(
         series: next((_public(row, now_us) for row in store.results.latest(name, series)), None)
         for series in ("stress", "background", "catalog_health")
     }
-    forecasts = sorted(store.results.latest(name, "forecast"), key=lambda row: parse_duration(row.key))
+    forecasts, scoreboard = (
+        sorted(store.results.latest(name, series), key=lambda row: parse_duration(row.key))
+        for series in ("forecast", "scoreboard")
+    )
     notes = [
         fields["note"]
         for fields in (latest["catalog_health"] or {}, *(row.fields for row in forecasts[:1]))
@@ -101,6 +104,7 @@ def _region(
         "other_events": store.results.count(name, "other_events"),
         **latest,
         "forecasts": [_public(row, now_us) for row in forecasts],
+        "scoreboard": [_public(row, now_us) for row in scoreboard],
         "firing": [
             {"rule": rule, "since": format_second(state["since_us"])}
             for (_, _, rule), state in firing.items()

@@ -10,10 +10,12 @@ from hypothesis import strategies as st
 from monitor.analyses import SERIES
 from monitor.feeds import Batch
 from monitor.records import ALL_TIME, Series, Span, subtract
-from monitor.times import DAY_US
+from monitor.times import DAY_US, EARLIEST_US
 from tests.support.station import START_US, Station, configure, day, quake, steady
 
-RECOMPUTED = [name for name in SERIES if name != "forecast"]
+# These follow from what was issued along the way, which a single run over the final inputs never issued.
+SCORED = ["scores", "scoreboard"]
+RECOMPUTED = [name for name in SERIES if name not in ("forecast", *SCORED)]
 FEEDS = {"quakes": {"kind": "file", "path": "events.csv"}, "well": {"kind": "series", "path": "well.csv"}}
 # Quarters of a day put events on the edges of steps, days, blocks and gaps.
 DAYS = st.one_of(st.integers(0, 200).map(lambda n: n / 4), st.integers(0, 50_000).map(lambda n: n / 1000))
@@ -74,6 +76,16 @@ def assert_same(station, batch):
         assert station.rows(series) == batch.rows(series), series
 
 
+def assert_scored_as_from_scratch(station, now_us):
+    kept = [station.rows(series) for series in SCORED]
+    with station.store.transaction():
+        station.store.checkpoints.discard_from("here", "scoreboard", EARLIEST_US)
+        for series in SCORED:
+            station.store.results.replace("here", series, ALL_TIME, [])
+    station.cycle.settle(now_us)
+    assert [station.rows(series) for series in SCORED] == kept
+
+
 @settings(max_examples=20)
 @given(st.lists(CHANGES, min_size=3, max_size=8))
 @example([("end", 30.9), ("end", 30.0), ("end", 14.95), ("grow", 9)])
@@ -100,6 +112,7 @@ def test_incremental_equals_batch(tmp_path_factory, changes):
     for each in (station, batch):
         each.cycle.settle(day(world.end_days))
     assert_same(station, batch)
+    assert_scored_as_from_scratch(station, day(world.end_days))
     station.store.close()
     batch.store.close()
 
@@ -125,6 +138,8 @@ def test_a_long_run_equals_batch_and_rewinds_only_a_short_way(tmp_path, years):
     assert len(batch.rows("events")) > 2000
     assert batch.rows("etas_adaptive")[-1].fields["events"] < 2000, "the anchor has moved"
     assert_same(station, batch)
+    assert len(station.rows("scores")) > 10
+    assert_scored_as_from_scratch(station, day(1100))
 
 
 @pytest.mark.parametrize(

@@ -75,6 +75,15 @@ def test_status_of_a_replay_is_as_of_its_end(cli, replayed):
     assert "ALERT swarm" in cli("status").out
 
 
+def test_status_and_export_show_the_track_record(cli, replayed):
+    scores = [row for row in cli("export 房総 scores").rows if row["scheduled"] == "true"]
+    held = sum(row["inside"] == "true" for row in scores)
+    [record] = cli("status --json").json["regions"]["房総"]["scoreboard"]
+    assert record["forecasts"] == len(scores) > held > 0
+    assert f"1d: the 95% range held {held} of {len(scores)} times" in cli("status").out
+    assert cli("export 房総 scoreboard").rows[-1]["forecasts"] == str(len(scores))
+
+
 def test_publish_rebuilds_influxdb(cli, replayed, influxd):
     configure(f"influxdb: {{url: '{influxd.url}', database: cli_publish}}")
     assert cli("publish").code == 0

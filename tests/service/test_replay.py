@@ -49,7 +49,13 @@ def test_boso_2024(tmp_path, shared_data, influxd):
     publishing.mark_everything(store)
     with closing(InfluxClient(config.influxdb)) as client:
         list(publishing.publish(store, client))
-    for series, field in (("events", "magnitude"), ("stress", "stress_mpa"), ("forecast", "mean")):
+    for series, field in (
+        ("events", "magnitude"),
+        ("stress", "stress_mpa"),
+        ("forecast", "mean"),
+        ("scores", "log_score"),
+        ("scoreboard", "coverage"),
+    ):
         [found] = influxd.query(f"SELECT count({field}) FROM {series} WHERE mode = 'replay'", "boso_replay")
         assert found["count"] == store.results.count("here", series)
     [peak] = influxd.query("SELECT max(lower_mpa) FROM stress", "boso_replay")
@@ -82,7 +88,7 @@ def test_later_events_change_nothing_earlier(tmp_path):
     cut = replayed(
         simulated(tmp_path / "b", [e for e in events if e.time_us <= cut_us], {}), day(55), day(63)
     )
-    for series in ("stress", "background", "etas_adaptive", "alerts", "forecast"):
+    for series in ("stress", "background", "etas_adaptive", "alerts", "forecast", "scores", "scoreboard"):
         first, second = (
             [
                 (row.time_us, row.fields | {"observed": 0})
@@ -91,6 +97,20 @@ def test_later_events_change_nothing_earlier(tmp_path):
             for store in (whole, cut)
         )
         assert first == second != []
+
+
+def test_two_replays_issue_the_same_forecasts_from_the_same_seeds(tmp_path):
+    first, second = (
+        list(
+            replayed(simulated(tmp_path / name, with_swarm()), day(59), day(62)).results.rows(
+                "here", "forecast"
+            )
+        )
+        for name in "ab"
+    )
+    assert first == second
+    assert len({row.fields["seed"] for row in first}) == len(first) > 12
+    assert first[0].fields["weights"] != first[-1].fields["weights"]
 
 
 def test_an_event_is_known_only_after_the_delay(tmp_path):
