@@ -3,28 +3,38 @@
 from typing import Any
 
 from monitor.feeds.base import Batch, Cursor, Feed, FeedError, Scope, StoppedError
+from monitor.feeds.dataselect import DataselectFeed, DataselectSettings
 from monitor.feeds.fdsn import FdsnFeed, FdsnSettings
 from monitor.feeds.file import FileFeed, FileSettings
 from monitor.feeds.jma import JmaFeed, JmaSettings
-from monitor.feeds.series import SeriesFeed, SeriesSettings
+from monitor.feeds.miniseed import MiniseedFeed, MiniseedSettings
+from monitor.feeds.seedlink import SeedlinkFeed, SeedlinkSettings
+from monitor.feeds.series import SeriesFeed
+from monitor.feeds.series_reading import SeriesSettings
 
 FEED_KINDS: dict[str, type[Feed[Any]]] = {
     "jma": JmaFeed,
     "fdsn": FdsnFeed,
     "file": FileFeed,
     "series": SeriesFeed,
+    "miniseed": MiniseedFeed,
+    "dataselect": DataselectFeed,
+    "seedlink": SeedlinkFeed,
 }
 
 __all__ = [
     "FEED_KINDS",
     "Batch",
     "Cursor",
+    "DataselectSettings",
     "FdsnSettings",
     "Feed",
     "FeedError",
     "FileSettings",
     "JmaSettings",
+    "MiniseedSettings",
     "Scope",
+    "SeedlinkSettings",
     "SeriesSettings",
     "StoppedError",
 ]

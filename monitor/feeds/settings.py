@@ -2,9 +2,17 @@
 
 from datetime import date, datetime
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationInfo,
+    model_validator,
+)
 
 from monitor.times import MINUTE_US, parse_duration, parse_time, parse_timezone
 
@@ -64,6 +72,14 @@ class QuantitySettings(FeedSettings):
     """The keys of a feed that delivers one physical quantity."""
 
     unit: Unit | None = None
+    step_us: DurationUs | None = Field(None, alias="step")
+    adds_up: bool | None = None
+
+    @model_validator(mode="after")
+    def _says_whether_it_is_rain(self) -> Self:
+        if self.unit == "mm" and self.step_us and self.adds_up is None:
+            raise ValueError("`unit: mm` needs `adds_up`: true for rain, false for a level or a displacement")
+        return self
 
     @property
     def output_unit(self) -> str | None:

@@ -1,6 +1,7 @@
 """A file, on disk or on the web, that is read again only when it has changed."""
 
 import hashlib
+import os
 import stat
 import threading
 import time
@@ -19,7 +20,7 @@ from monitor.formats import read_file
 # How long a file must have been left alone to count as written.
 _STILL_S = 0.1
 _STILL_AFTER_SHRINKING_S = 2.0
-_STILL_IN_MID_LINE_S = 60.0
+STILL_IN_MID_LINE_S = 60.0
 _READ_ATTEMPTS = 10
 # Some file systems keep times this coarsely, so a younger file can change under the same stamp.
 _STAMP_RESOLUTION_S = 3.0
@@ -37,11 +38,19 @@ class Content:
         return cls(data, hashlib.sha256(data).hexdigest()[:32])
 
 
-class _Stamp(NamedTuple):
+class Stamp(NamedTuple):
     inode: int
     size_bytes: int
     modified_ns: int
     changed_ns: int  # moves even when a copy keeps the time of modification
+
+    @classmethod
+    def of(cls, status: os.stat_result) -> Self:
+        return cls(status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns)
+
+    def is_settled(self) -> bool:
+        """Whether any further change is sure to show in the stamp."""
+        return abs(time.time() - self.changed_ns / 1e9) > _STAMP_RESOLUTION_S
 
     def age_s(self) -> float:
         return abs(time.time() - self.modified_ns / 1e9)
@@ -54,12 +63,12 @@ class WatchedFile:
         self._path = path
         self._stop = stop
         self._content = Content.of(b"")
-        self._trusted_stamp: _Stamp | None = None
+        self._trusted_stamp: Stamp | None = None
 
     def read(self) -> Content:
         stamp = self._stamp()
         if stamp != self._trusted_stamp:
-            is_settled = abs(time.time() - stamp.changed_ns / 1e9) > _STAMP_RESOLUTION_S
+            is_settled = stamp.is_settled()
             self._content = Content.of(self._read_when_written())
             self._trusted_stamp = stamp if is_settled else None
             self.modified_us = stamp.modified_ns // 1000
@@ -81,11 +90,7 @@ class WatchedFile:
                 still_s = _STILL_AFTER_SHRINKING_S if earlier.startswith(data) else _STILL_S
                 wait(self._stop, still_s - stamp.age_s())
             if self._stamp() == stamp:
-                if (
-                    earlier.endswith(b"\n")
-                    and _ends_in_mid_line(data)
-                    and stamp.age_s() < _STILL_IN_MID_LINE_S
-                ):
+                if earlier.endswith(b"\n") and ends_in_mid_line(data) and stamp.age_s() < STILL_IN_MID_LINE_S:
                     raise FeedError(f"{self.name}: {_HALF_WRITTEN}")
                 return data
         # A busy logger never leaves its file alone, but its whole lines are good.
@@ -94,26 +99,27 @@ class WatchedFile:
             return whole_lines
         raise FeedError(f"{self.name}: is still being written")
 
-    def _stamp(self) -> _Stamp:
+    def _stamp(self) -> Stamp:
         try:
             status = self._path.stat()
         except OSError as error:
             raise FeedError(f"{self.name}: {error.strerror}; check `path`") from None
         if not stat.S_ISREG(status.st_mode):
             raise FeedError(f"{self.name}: is not a regular file; check `path`")
-        return _Stamp(status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns)
+        return Stamp.of(status)
 
 
-def _ends_in_mid_line(data: bytes) -> bool:
+def ends_in_mid_line(data: bytes) -> bool:
     """Only a cut inside a number or a word can pass for a whole row."""
     return data[-1:].isalnum() or data.endswith((b".", b"-", b",", b";", b"\t"))
 
 
 class WatchedUrl:
-    def __init__(self, url: str, client: HttpClient) -> None:
+    def __init__(self, url: str, client: HttpClient, has_lines: bool = True) -> None:
         self._url = httpx.URL(url)
         self.name = shown(self._url)
         self._client = client
+        self._has_lines = has_lines
         self._content = Content.of(b"")
         self._conditions: Conditions = {}
         self._in_mid_line_since_s: float | None = None
@@ -128,9 +134,9 @@ class WatchedUrl:
         return self._content
 
     def _refuse_half_written(self, data: bytes) -> None:
-        if self._content.data.endswith(b"\n") and _ends_in_mid_line(data):
+        if self._has_lines and self._content.data.endswith(b"\n") and ends_in_mid_line(data):
             self._in_mid_line_since_s = self._in_mid_line_since_s or time.monotonic()
-            if time.monotonic() - self._in_mid_line_since_s < _STILL_IN_MID_LINE_S:
+            if time.monotonic() - self._in_mid_line_since_s < STILL_IN_MID_LINE_S:
                 raise FeedError(f"{self.name}: {_HALF_WRITTEN}")
         self._in_mid_line_since_s = None
 

@@ -3,6 +3,7 @@
 from monitor.formats.catalogs import read_catalog
 from monitor.formats.files import read_file
 from monitor.formats.merging import merge_catalogs
+from monitor.formats.miniseed import Trace, read_miniseed
 from monitor.formats.reading import Reading, TableOptions
 from monitor.formats.series_table import read_series
 from monitor.formats.text import decode_text
@@ -11,10 +12,12 @@ from monitor.formats.writing import write_catalog, write_csv
 __all__ = [
     "Reading",
     "TableOptions",
+    "Trace",
     "decode_text",
     "merge_catalogs",
     "read_catalog",
     "read_file",
+    "read_miniseed",
     "read_series",
     "write_catalog",
     "write_csv",

@@ -1,10 +1,11 @@
-"""One measured quantity against time, from a plain table."""
+"""One measured quantity against time, from a plain table or one of JMA's strain tables."""
 
 import numpy as np
 from numpy.typing import NDArray
 
 from monitor.errors import InputError
 from monitor.formats.files import unpack
+from monitor.formats.jma_strain import is_jma_strain, read_jma_strain
 from monitor.formats.reading import NO_OPTIONS, Reading, TableOptions, counted, quoted
 from monitor.formats.tables import Column, Table, read_numbers, read_table, read_times, time_columns
 from monitor.formats.tables.names import TIME_NAMES, fold, split_title
@@ -22,7 +23,7 @@ _CHOOSE = "choose one with --driver-column (`column` in a feed)"
 def read_series(
     data: bytes, source: str, column: str | None = None, options: TableOptions = NO_OPTIONS
 ) -> Reading[Series]:
-    """`column` is the title of the values; it is needed only where the table leaves a choice."""
+    """`column` is the title of the values, or JMA's station; needed only where the table leaves a choice."""
     files = unpack(data, source)
     if len(files) > 1:
         raise InputError(f"{source} holds {len(files)} files; unpack it and give the one table")
@@ -32,6 +33,8 @@ def read_series(
             f"{source} is a web page, XML or JSON, not a table; "
             f"it begins {quoted(text[:1000])}. Check the address"
         )
+    if is_jma_strain(text):
+        return read_jma_strain(text, source, column)
     table = read_table(text, source, options, (*_VALUE, *([split_title(column)[0]] if column else [])))
     time_us = read_times(table, options)
     values = _named_column(table, column) if column else _evident_column(table)

@@ -5,6 +5,7 @@ import pytest
 from monitor.feeds import http
 from monitor.formats import TableOptions, read_catalog
 from monitor.records import Catalog
+from tests.support.b916 import B916
 
 
 @pytest.fixture(autouse=True)
@@ -35,3 +36,8 @@ def first_version(shared_data):
 @pytest.fixture(scope="session")
 def revised_version(shared_data):
     return _catalog(shared_data, "japan_2023-05-05_revised")
+
+
+@pytest.fixture(scope="session")
+def b916(shared_data):
+    return B916(shared_data)

@@ -6,6 +6,8 @@ from pydantic import ValidationError
 from monitor.feeds import FEED_KINDS, FdsnSettings
 
 LOCAL = "http://127.0.0.1:9"
+GAUGES = {"kind": "miniseed", "path": "a", "channels": "PB.B916.T0.RS?", "gauges": {}}
+SINGLE = {"kind": "dataselect", "url": LOCAL, "channels": "PB.B916.TS.RRO"}
 
 
 @pytest.mark.parametrize(
@@ -21,6 +23,16 @@ LOCAL = "http://127.0.0.1:9"
         ({"kind": "file", "path": "a", "encoding": "klingon"}, "not an encoding"),
         ({"kind": "series"}, "exactly one"),
         ({"kind": "series", "path": "a", "url": LOCAL}, "exactly one"),
+        (SINGLE | {"url": "https://service.earthscope.org", "every": "59m"}, "kind: seedlink"),
+        (SINGLE | {"url": "http://SERVICE.IRIS.EDU./fdsnws", "every": "1m"}, "kind: seedlink"),
+        (SINGLE | {"unit": "hPa"}, "`scale` must say"),
+        (SINGLE | {"unit": "mm", "scale": 0.0001}, "true for rain"),
+        (SINGLE | {"channels": "B916.RS1"}, "NETWORK.STATION"),
+        (SINGLE | {"channels": ["PB.A.T0.RS1", "PB.A.T0.RS2"]}, "one quantity"),
+        (GAUGES | {"channels": "PB.B916.T0.RS1"}, "four channels"),
+        (GAUGES | {"unit": "microstrain"}, "gives nanostrain"),
+        (GAUGES | {"gauges": {"calibration": [[0.5, 0, 0]] * 4}}, "go the other way"),
+        ({"kind": "seedlink", "channels": "PB.A..LS1", "server": LOCAL}, "host:port"),
     ],
 )
 def test_a_mistake_names_its_remedy(keys, complaint):
