@@ -1,7 +1,7 @@
 """Kumazawa and Ogata's (2013, 2014) ETAS, in which the background mu(t) and productivity K0(t) both vary.
 
 Both are piecewise linear. The roughness of their logarithms is penalised, with the two weights that minimise
-ABIC; the error bands come from the curvature at the maximum.
+ABIC. The error bands come from the curvature at the maximum and the uncertainty of those weights.
 """
 
 import math
@@ -11,25 +11,22 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
-from scipy.linalg import block_diag, cho_factor, cho_solve
-from scipy.optimize import minimize
+from scipy.linalg import block_diag
 
 from monitor.science._jit import Floats, kernel
 from monitor.science.etas import cascade, observations, omori
 from monitor.science.etas.fitted import EtasFit
 from monitor.science.etas.forecast import DRAWS, Simulator
 from monitor.science.etas.observations import EVENT, Nodes, Observations
+from monitor.science.etas.penalised import PenalisedFit
 from monitor.science.etas.scoring import Trace, trace_of
 from monitor.science.etas.simulators import CascadeSimulator, draw_normal
 
 _MOST_KNOTS = 120
 # Knots are evenly spaced on a clock that runs with the events, and by this share with time.
 _TIME_SHARE = 0.25
-# The size of a step from knot to knot, in the logarithm: from a constant to nearly free.
-_LOG_STEP_LIMITS = (math.log(1e-3), math.log(3.0))
-# Holds a level that the data do not need, such as K0 where nothing is triggered, in reach.
-_LEVEL_SD = 5.0
-_TOLERANCE = 1e-3
+# Of the mean spacing: knots that all but coincide would make the penalty singular.
+_LEAST_SPACING = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,19 +46,18 @@ class _Design(NamedTuple):
     sums: Floats  # of each knot at the last node
 
 
-class _Peak(NamedTuple):
-    logs: Floats  # of mu at each knot, then of K0
-    log_likelihood: float
-    information: Floats
-    abic: float
-
-
 class NonstationaryFit(EtasFit):
     """`parameters` has the mean mu over time and the mean K0 over events. Outside the knots both are held."""
 
     def __init__(self, data: Observations, until_days: float, c: float, alpha: float, p: float) -> None:
         super().__init__(data, until_days)
+        if not self.events or not until_days > data.start_days:
+            raise ValueError("there are no events to fit")
         self._shape, data = (c, alpha, p), self.data
+        limits = {"c": omori.C_LIMITS_DAYS, "alpha": omori.ALPHA_LIMITS, "p": omori.P_LIMITS}
+        for (name, (least, most)), value in zip(limits.items(), self._shape, strict=True):
+            if not least * (1 - 1e-9) <= value <= most * (1 + 1e-9):
+                raise ValueError(f"{name} must be from {least:g} to {most:g}")
         event_days = data.time_days[data.is_observed(data.time_days)]
         self.knot_days = _knots(event_days, data.start_days, until_days)
         nodes = self._nodes(data, until_days)
@@ -71,22 +67,22 @@ class NonstationaryFit(EtasFit):
         design = self._design(data, nodes, np.zeros(count), np.empty(len(nodes.kind)), exposures)
         watched_days = np.diff(nodes.time_days, prepend=data.before_all_days) * nodes.watched
         halves = (watched_days + np.append(watched_days[1:], 0)) / 2
-        self._mu_exposures, is_event = design.hats.T @ halves, nodes.kind == EVENT
-        problem = _Problem(
-            design.hats[is_event], design.triggered[is_event], np.append(self._mu_exposures, exposures)
+        mu_exposures, is_event = design.hats.T @ halves, nodes.kind == EVENT
+        columns = np.hstack([design.hats[is_event].toarray(), design.triggered[is_event]])
+        # Half of the events as background, and half an aftershock for each.
+        offspring = np.exp(alpha * nodes.excess[is_event]).mean() * omori.integral(
+            c, p, until_days - data.start_days
         )
-        self._sums = design.sums
-        self._peak, self._log_steps = problem.choose_smoothness()
-        self.abic_constant = problem.peak(np.full(2, _LOG_STEP_LIMITS[0]), problem.flat).abic
-        self._covariance = np.linalg.inv(self._peak.information)
-        self.log_likelihood = self._peak.log_likelihood
+        levels = 0.5 * np.array([self.events / watched_days.sum(), 1 / offspring])
+        problem = _problem(columns, np.append(mu_exposures, exposures), levels, self.knot_days)
+        self._sums, self._peak = design.sums, problem.best()
+        self._abic_constant = problem.abic_constant()
+        self._logs, lower, upper, self._covariance = problem.posterior(self._peak)
+        self.log_likelihood = problem.log_likelihood(np.exp(self._logs))
 
-        values, sds = np.exp(self._peak.logs), np.sqrt(self._covariance.diagonal())
-        bands = np.array([values, values * np.exp(-1.96 * sds), values * np.exp(1.96 * sds)])
+        values, bands = np.exp(self._logs), np.exp([self._logs, lower, upper])
         self.mu, self.k = Curve(*bands[:, :count]), Curve(*bands[:, count:])
-        means = (
-            block_diag(self._mu_exposures / watched_days.sum(), design.hats[is_event].mean(axis=0)) * values
-        )
+        means = block_diag(mu_exposures / watched_days.sum(), design.hats[is_event].mean(axis=0)) * values
         errors = np.sqrt((means @ self._covariance @ means.T).diagonal()).tolist()
         self.parameters = dict(
             zip(("mu", "k", "c", "alpha", "p"), (*means.sum(axis=1).tolist(), c, alpha, p), strict=True)
@@ -95,13 +91,30 @@ class NonstationaryFit(EtasFit):
 
     @property
     def details(self) -> dict[str, object]:
-        steps = np.exp(self._log_steps).tolist()
+        steps = np.exp(self._peak.log_steps).tolist()
+        curves = {"time_days": self.knot_days.tolist()}
+        for name, curve in (("mu", self.mu), ("k", self.k)):
+            columns = {name: curve.value, f"{name}_lower": curve.lower, f"{name}_upper": curve.upper}
+            curves |= {key: column.tolist() for key, column in columns.items()}
         return {
             "abic": self._peak.abic,
-            "abic_constant": self.abic_constant,
+            "abic_constant": self._abic_constant,
             "mu_step": steps[0],
             "k_step": steps[1],
+            "peak_branching_ratio": self.branching_ratio * float(self.k.value.max()) / self.parameters["k"],
+            "curves": curves,
         }
+
+    def rate_per_day(self, time_days: Floats) -> Floats:
+        """The whole rate just before each of these times, which are in order and inside the fit."""
+        data = self.data
+        nodes = observations.lay_nodes(data, data.before_all_days, self.until_days, marks_days=time_days)
+        design = self._design(
+            data, nodes, self.k.value, np.empty(len(nodes.kind)), np.zeros(len(self.knot_days))
+        )
+        rates = design.hats @ self.mu.value + design.triggered @ self.k.value
+        marked: Floats = rates[nodes.kind == observations.MARK]
+        return marked
 
     def _nodes(self, data: Observations, until_days: float) -> Nodes:
         return observations.lay_nodes(
@@ -135,7 +148,7 @@ class NonstationaryFit(EtasFit):
         return trace_of(nodes, background + design.triggered @ self.k.value, integrals, background)
 
     def _simulator(self) -> Simulator:
-        return _HeldSimulator(self._peak.logs, self._covariance, self._shape, self._sums)
+        return _HeldSimulator(self._logs, self._covariance, self._shape, self._sums)
 
 
 class _HeldSimulator(CascadeSimulator):
@@ -152,10 +165,20 @@ class _HeldSimulator(CascadeSimulator):
         return float(mu[-1] * end_days + k @ self._by_knot @ omori.lifetimes_days(end_days))
 
     def draw(self, rng: np.random.Generator) -> None:
-        mu, k = np.exp(draw_normal(rng, self._logs, self._covariance)).reshape(2, -1, DRAWS)
+        offsets = draw_normal(rng, np.zeros(len(self._logs)), self._covariance)
+        # Counts limit a rate from above as a gamma law does (Wilson and Hilferty), not as a log-normal.
+        offsets = np.minimum(offsets, 3 * np.log1p(np.abs(offsets) / 3))
+        mu, k = np.exp(self._logs[:, None] + offsets).reshape(2, -1, DRAWS)
         self.amplitudes, self.draws = k.T @ self._by_knot, np.zeros((DRAWS, cascade.COLUMNS))
         self.draws[:, cascade.MU], self.draws[:, cascade.K] = mu[-1], k[-1]
         self.draws[:, [cascade.C, cascade.ALPHA, cascade.P]] = self._shape
+
+
+def _problem(columns: Floats, exposures: Floats, levels: Floats, knot_days: Floats) -> PenalisedFit:
+    """K0 wanders from knot to knot. If mu did, it would be free to follow each burst of aftershocks."""
+    spans_days, even = np.diff(knot_days), np.ones(len(knot_days) - 1)
+    by_time = np.maximum(spans_days / spans_days.mean(), _LEAST_SPACING)
+    return PenalisedFit(columns, exposures, levels, np.array([by_time, even]))
 
 
 def _knots(event_days: Floats, start_days: float, end_days: float) -> Floats:
@@ -165,63 +188,6 @@ def _knots(event_days: Floats, start_days: float, end_days: float) -> Floats:
     )
     count = min(_MOST_KNOTS, math.ceil(len(days) / (1 - _TIME_SHARE)))
     return np.unique(np.interp(np.linspace(0, 1, count), clock, days))
-
-
-class _Problem:
-    def __init__(self, hats: sparse.csr_array, triggered: Floats, exposures: Floats) -> None:
-        self._columns, self._exposures = np.hstack([hats.toarray(), triggered]), exposures
-        count = hats.shape[1]
-        differences = np.diff(np.eye(count), axis=0)
-        self._roughness, self._level = (
-            differences.T @ differences,
-            np.full((count, count), (_LEVEL_SD * count) ** -2),
-        )
-        # Half of the events as background, and half as aftershocks.
-        halves = np.maximum(exposures.reshape(2, -1).sum(axis=1), 1e-9)
-        self.flat = np.repeat(np.log(len(triggered) / 2 / halves), count)
-
-    def peak(self, log_steps: Floats, logs: Floats) -> _Peak:
-        precision = block_diag(*(self._roughness * math.exp(-2 * step) + self._level for step in log_steps))
-
-        def evaluate(logs: Floats) -> tuple[float, float, Floats]:
-            values, offset = np.exp(logs), logs - self.flat
-            rates = self._columns @ values
-            log_likelihood = float(np.log(rates).sum() - self._exposures @ values)
-            return log_likelihood - 0.5 * float(offset @ precision @ offset), log_likelihood, rates
-
-        height, log_likelihood, rates = evaluate(logs)
-        for _ in range(100):
-            values, slopes = np.exp(logs), self._columns / rates[:, None]
-            score = values * (slopes.sum(axis=0) - self._exposures)
-            information = slopes.T @ slopes * np.outer(values, values) + precision
-            gradient = score - precision @ (logs - self.flat)
-            step = cho_solve(cho_factor(information + np.diag(np.maximum(-score, 0))), gradient)
-            if gradient @ step < _TOLERANCE:
-                break
-            step /= max(np.abs(step).max() / 2, 1)
-            while (trial := evaluate(logs + step))[0] < height and np.abs(step).max() > 1e-9:
-                step /= 2
-            logs, (height, log_likelihood, rates) = logs + step, trial
-        # Where a stretch has no events, what was expected there is the evidence.
-        information += np.diag(np.maximum(-score, 0))
-        evidence = height + 0.5 * (np.linalg.slogdet(precision)[1] - np.linalg.slogdet(information)[1])
-        return _Peak(logs, log_likelihood, information, float(-2 * evidence + 2 * len(log_steps)))
-
-    def choose_smoothness(self) -> tuple[_Peak, Floats]:
-        found: list[tuple[_Peak, Floats]] = []
-
-        def abic(log_steps: Floats) -> float:
-            nearest = min(found, key=lambda pair: np.abs(pair[1] - log_steps).sum(), default=None)
-            found.append((self.peak(log_steps, nearest[0].logs if nearest else self.flat), log_steps.copy()))
-            return found[-1][0].abic
-
-        # Either curve can explain a swarm, so start from whichever does it best.
-        start = min(
-            (np.log(steps) for steps in [(0.3, 0.02), (0.02, 0.3), (0.3, 0.3), (0.02, 0.02)]), key=abic
-        )
-        options = {"initial_simplex": [start, *(start + np.eye(2))], "xatol": 0.3, "fatol": 0.1, "maxfev": 40}
-        minimize(abic, start, method="Nelder-Mead", bounds=[_LOG_STEP_LIMITS] * 2, options=options)
-        return min(found, key=lambda pair: pair[0].abic)
 
 
 @kernel
