@@ -1,7 +1,8 @@
 """`etas fit`, `etas score` and `etas forecast`."""
 
 from dataclasses import asdict
-from typing import Annotated
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -10,6 +11,9 @@ from monitor.cli.etas_input import EtasInput
 from monitor.cli.printing import note, print_json, progress
 from monitor.errors import InputError
 from monitor.times import DAY_US, format_duration, format_time
+
+if TYPE_CHECKING:
+    from monitor.science import EtasFit
 
 _RECENT_DAYS = 7.0
 _PLOTTED_DAYS = 30.0
@@ -20,14 +24,35 @@ Split = Annotated[int, options.time_option("--split", "Fit before this time, and
 At = Annotated[int, options.time_option("--at", "When the forecast is made; nothing later is used.")]
 Horizon = Annotated[int, options.duration_option("--horizon", "The window's length.", "1d")]
 MMax = Annotated[float, options.parsed("--m-max", options.number, "M", "The largest possible magnitude.")]
+MaskMissed = Annotated[
+    bool,
+    typer.Option("--mask-missed", help="Leave out the time after each large event, when events are missed."),
+]
+Declustered = Annotated[
+    Path | None,
+    options.parsed(
+        "--declustered", options.output_path, "FILE", "Also save each event's chance of being background."
+    ),
+]
 
 
 @options.with_flags_of(EtasInput)
-def fit(given: EtasInput, to_us: options.To, gaps: options.Gaps = False) -> None:
+def fit(
+    given: EtasInput,
+    to_us: options.To,
+    gaps: options.Gaps = False,
+    mask_missed: MaskMissed = False,
+    declustered: Declustered = None,
+    seed: Annotated[int, typer.Option(min=0, help="Of the draw in --declustered.")] = 0,
+) -> None:
     """Fit a model. Events before --from only trigger others."""
     options.in_order(from_=given.from_us, to=to_us)
-    data = given.read(to_us, gaps)
-    fitted = given.fit(data, to_us, "--to", priors_will_do=False)
+    if declustered and declustered.exists():
+        for source in (given.file, given.driver):
+            if source and source.exists() and source.samefile(declustered):
+                raise InputError(f"--declustered would overwrite {source}; choose another name")
+    events, data = given.read(to_us, gaps, mask_missed)
+    fitted = given.fit(data, to_us, "fit")
     residuals = fitted.residual_test()
     if residuals.p_value < _MISFIT_P_VALUE:
         note("the residual test rejects this model, so its standard errors are too small")
@@ -41,31 +66,58 @@ def fit(given: EtasInput, to_us: options.To, gaps: options.Gaps = False) -> None
             "branching_ratio": fitted.branching_ratio,
             "b_value": fitted.magnitudes.b_value,
             "residual_test": asdict(residuals),
+            **_details(fitted, given.from_us),
         }
     )
+    if declustered:
+        from monitor.cli.declustered import write_declustered
+
+        write_declustered(declustered, events, data, fitted.trace(data, fitted.until_days), seed)
     if given.plot:
-        from monitor.outputs.analysis_plots import plot_trace
+        from monitor.outputs.analysis_plots import plot_nonstationary, plot_trace
+        from monitor.science.etas.nonstationary import NonstationaryFit
 
         title = f"{given.file.name}: {given.chosen} ETAS"
-        plot_trace(given.plot, title, given.from_us, data, fitted.trace(data, fitted.until_days))
+        if isinstance(fitted, NonstationaryFit):
+            plot_nonstationary(given.plot, title, given.from_us, fitted)
+        else:
+            plot_trace(given.plot, title, given.from_us, data, fitted.trace(data, fitted.until_days))
+
+
+def _details(fitted: "EtasFit", origin_us: int) -> dict[str, object]:
+    details: dict[str, Any] = dict(fitted.details)
+    if not (curves := details.pop("curves", None)):
+        return {"details": details}
+    times = [format_time(origin_us + round(days * DAY_US)) for days in curves.pop("time_days")]
+    return {"details": details, "curves": {"time": times, **curves}}
 
 
 @options.with_flags_of(EtasInput)
-def score(given: EtasInput, split_us: Split, to_us: options.To, gaps: options.Gaps = False) -> None:
+def score(
+    given: EtasInput,
+    split_us: Split,
+    to_us: options.To,
+    gaps: options.Gaps = False,
+    mask_missed: MaskMissed = False,
+) -> None:
     """Fit up to --split, then score each next event, in nats with time in days."""
     options.in_order(from_=given.from_us, split=split_us, to=to_us)
-    data = given.read(to_us, gaps)
-    if not (data.time_days >= given.days(split_us)).any():
+    from monitor.science.etas.scoring import mean_with_error
+
+    _, data = given.read(to_us, gaps, mask_missed)
+    if not (data.is_observed(data.time_days) & (data.time_days >= given.days(split_us))).any():
         raise InputError(
             f"{given.file} has no earthquake of magnitude {given.m_min:g} or more to score "
             "between --split and --to; widen that window or lower --m-min"
         )
-    fitted = given.fit(data, split_us - 1, "--split", priors_will_do=True)
+    fitted = given.fit(data, split_us - 1, "score")
     trace = fitted.score(data, given.days(to_us))
+    mean, standard_error = mean_with_error(trace.log_likelihoods)
     print_json(
         {
             "model": given.chosen,
-            "log_likelihood_per_event": float(trace.log_likelihoods.mean()),
+            "log_likelihood_per_event": mean,
+            "standard_error": standard_error,
             "events": len(trace.time_days),
             "events_fitted": fitted.events,
             "parameters": fitted.parameters,
@@ -94,8 +146,8 @@ def forecast(
         raise InputError(f"--m-max ({m_max:g}) must be above --m-min ({given.m_min:g}) and at most 10")
     if horizon_us > _LONGEST_HORIZON_US:
         raise InputError("--horizon must be at most 366d")
-    data = given.read(at_us, gaps)
-    fitted = given.fit(data, at_us, "--at", priors_will_do=True)
+    _, data = given.read(at_us, gaps)
+    fitted = given.fit(data, at_us, "forecast")
 
     at_days, horizon_days = given.days(at_us), horizon_us / DAY_US
     if at_days < horizon_days:

@@ -86,10 +86,14 @@ def _above_zero(value: float, text: str) -> float:
 
 
 def _plot_path(text: str) -> Path:
+    if Path(text).suffix.lower() not in _PLOT_SUFFIXES:
+        raise InputError(f"{text!r} must end in one of {', '.join(_PLOT_SUFFIXES)}")
+    return output_path(text)
+
+
+def output_path(text: str) -> Path:
     """Checked before the work, which may be long."""
     path = Path(text)
-    if path.suffix.lower() not in _PLOT_SUFFIXES:
-        raise InputError(f"{text!r} must end in one of {', '.join(_PLOT_SUFFIXES)}")
     if not path.parent.is_dir():
         raise InputError(f"there is no folder {path.parent}; make it first")
     if path.is_dir() or not os.access(path if path.exists() else path.parent, os.W_OK):

@@ -6,13 +6,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from monitor.outputs import figures
-from monitor.outputs.figures import BLUE, GREY, ORANGE, moments
+from monitor.outputs.figures import BLUE, GREY, ORANGE, RED, moments
 from monitor.records import Catalog, Span
 from monitor.science import Forecast, Observations, Stress
+from monitor.science.etas.nonstationary import NonstationaryFit
 from monitor.science.etas.scoring import Trace
 from monitor.times import DAY_US
 
 Floats = NDArray[np.float64]
+
+_RATE_POINTS = 2000
 
 
 def _time_us(origin_us: int, days: Floats) -> Floats:
@@ -65,6 +68,42 @@ def plot_trace(path: Path, title: str, origin_us: int, data: Observations, trace
         )
         residuals.plot(expected, count - expected, color=BLUE, linewidth=1)
         residuals.set(xlabel="rescaled time (events expected so far)", ylabel="observed less expected")
+
+
+def plot_nonstationary(path: Path, title: str, origin_us: int, fitted: NonstationaryFit) -> None:
+    """Kumazawa and Ogata's figure: the rate, mu(t) and K0(t), over the magnitudes."""
+    data, knot_days = fitted.data, fitted.knot_days
+    shown = data.between(np.nextafter(data.start_days, -np.inf), fitted.until_days)
+    # An even grid would miss the spike at each event.
+    spike_days = shown.time_days[np.argsort(shown.magnitude)[-_RATE_POINTS:]]
+    grid_days = np.linspace(data.start_days, fitted.until_days, _RATE_POINTS)
+    days = np.unique(np.concatenate([grid_days, knot_days, spike_days, np.nextafter(spike_days, np.inf)]))
+    days = days[days <= fitted.until_days]
+    time_us = _time_us(origin_us, days)
+    with figures.panels(path, title, 3, heights=(2, 1, 1)) as (rates, productivity, events):
+        rates.plot(
+            moments(time_us), fitted.rate_per_day(days), color="0.65", linewidth=0.5, label="rate λ(t)"
+        )
+        for panel, curve, label, color in (
+            (rates, fitted.mu, "background μ(t), 95% band", RED),
+            (productivity, fitted.k, "aftershock productivity K0(t), 95% band", BLUE),
+        ):
+            # Straight between knots, and so bent on this axis.
+            middle, lower, upper = (
+                np.interp(days, knot_days, y) for y in (curve.value, curve.lower, curve.upper)
+            )
+            figures.draw_band(panel, time_us, middle, lower, upper, label, color)
+            figures.log_scale(panel)
+            # Over a decade, so that a flat curve looks flat and has labelled ticks.
+            bottom, top = panel.get_ylim()
+            widening = max(np.sqrt(25 * bottom / top), 1)
+            panel.set_ylim(bottom / widening, top * widening)
+        rates.set_ylabel("events a day")
+        productivity.set_ylabel("K0")
+        figures.draw_events(events, _time_us(origin_us, shown.time_days), shown.magnitude)
+        gaps_us = _time_us(origin_us, np.clip(data.gaps_days, data.start_days, fitted.until_days))
+        gaps = [Span(int(start), int(end)) for start, end in gaps_us if end > start]
+        figures.shade([rates, productivity, events], gaps, GREY, "not observed")
 
 
 def plot_forecast(

@@ -57,14 +57,18 @@ def moments(time_us: ArrayLike) -> NDArray[np.datetime64]:
 
 
 @contextmanager
-def panels(path: Path, title: str, count: int, by_time: bool = True) -> Iterator[list[Axes]]:
+def panels(
+    path: Path, title: str, count: int, by_time: bool = True, heights: tuple[float, ...] | None = None
+) -> Iterator[list[Axes]]:
     """Panels one above another, saved when the block ends."""
     # In an ASCII locale a file's name comes with its other bytes escaped.
     title = title.encode(errors="surrogateescape").decode(errors="replace")
     with rc_context({**_STYLE, "font.family": _font_families()}), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from")
         figure = Figure(figsize=(10, 1.2 + 1.9 * max(count, 2)), layout="constrained")
-        axes: list[Axes] = list(figure.subplots(count, sharex=by_time, squeeze=False)[:, 0])
+        axes: list[Axes] = list(
+            figure.subplots(count, sharex=by_time, squeeze=False, height_ratios=heights)[:, 0]
+        )
         figure.suptitle(title, x=0.01, ha="left", fontsize=12, fontweight="bold")
         figure.supxlabel(DISCLAIMER, x=0.99, ha="right", fontsize=8, color=GREY)
         yield axes

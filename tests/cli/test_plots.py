@@ -10,6 +10,7 @@ LABELS = {
     f"stress {WINDOW} --to {day(10)} {FAULT}": "95% band",
     f"stress {WINDOW} --to {day(10)} {FAULT} --method dieterich": "by the printed method",
     f"etas fit {WINDOW} --to {day(10)}": "observed less expected",
+    f"etas fit {WINDOW} --to {day(10)} --model nonstationary": "productivity K0(t)",
     f"etas score {WINDOW} --split {day(4)} --to {day(10)}": "after the split",
     f"etas forecast {WINDOW} --at {day(10)}": "95% range",
 }
