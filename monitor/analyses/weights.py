@@ -8,6 +8,8 @@ HALF_LIFE_DAYS = 365
 _MOST_NATS = 5.0
 # Before any score, the model that suits the region counts as this many of the others.
 _FAVOURITE_ODDS = 8.0
+# A driver is a known cause, and the few windows in which its response is first fitted must not unseat it.
+_DRIVEN_ODDS = 150.0
 # Every model keeps this weight, and with it a say when it alone sees something coming.
 LEAST_WEIGHT = 0.02
 
@@ -22,9 +24,8 @@ def evidence_of(log_score: float, issued_log_score: float, every_us: int, horizo
 
 def weights_of(models: Collection[str], favourite: str, evidence: Mapping[str, float]) -> dict[str, float]:
     """Heaviest first. They sum to 1."""
-    logs = {
-        name: evidence.get(name, 0.0) + math.log(_FAVOURITE_ODDS) * (name == favourite) for name in models
-    }
+    head_start = math.log(_DRIVEN_ODDS if favourite == "driven" else _FAVOURITE_ODDS)
+    logs = {name: evidence.get(name, 0.0) + head_start * (name == favourite) for name in models}
     odds = {name: math.exp(log - max(logs.values())) for name, log in logs.items()}
     scale = (1 - LEAST_WEIGHT * len(odds)) / sum(odds.values())
     return {name: LEAST_WEIGHT + scale * odds[name] for name in sorted(odds, key=lambda name: -odds[name])}

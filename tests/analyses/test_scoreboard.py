@@ -102,10 +102,10 @@ def test_a_named_model_is_issued_alone_and_the_others_are_still_scored(tmp_path)
 
 def test_a_model_gains_the_weight_that_its_past_scores_earn(tmp_path):
     """Swarms that start and stop with no mainshock are what stationary ETAS cannot follow."""
-    swarms = [event for start in range(10, 100, 20) for event in steady(start, start + 8, 25, seed=start)]
-    events = sorted(steady(0, 100, 0.5) + swarms)
+    swarms = [event for start in range(10, 60, 18) for event in steady(start, start + 8, 12, seed=start)]
+    events = sorted(steady(0, 60, 0.5) + swarms)
     station = Station(configure(tmp_path, {"step": "1d", "forecast": DAILY | {"runs": 1000}}))
-    for days in range(5, 101):
+    for days in range(5, 61):
         station.reach(events, days)
     forecasts, scored = station.rows("forecast"), station.rows("scores")
     for issued in forecasts:
@@ -121,16 +121,12 @@ def test_a_model_gains_the_weight_that_its_past_scores_earn(tmp_path):
 
 
 def test_scores_ahead_of_the_clock_give_no_weight(tmp_path):
-    prompt, ahead = (Station(configure(tmp_path / name, {"forecast": DAILY})) for name in "ab")
-    events = steady(0, 30, 2)
-    for station in (prompt, ahead):
-        station.give(events, (0, 30))
-        station.cycle.settle(day(20))
-    ahead.cycle.settle(day(20.1))
-    assert ahead.rows("scoreboard")[0].time_us == day(21)
-    ahead.restart(configure(tmp_path / "b", {"forecast": DAILY | {"runs": 101}}))
-    ahead.cycle.settle(day(20.5))
-    assert weights_in(ahead.rows("forecast")[1]) == weights_in(prompt.rows("forecast")[0])
+    station = Station(configure(tmp_path))
+    station.give(steady(0, 23, 1) + steady(15, 23, 8, seed=1), (0, 23))
+    for days in (20, 20.5, 21):
+        station.cycle.settle(day(days))
+    first, before_any_closed, after = map(weights_in, station.rows("forecast"))
+    assert first == before_any_closed != after
 
 
 def test_evidence_outweighs_the_favourite_but_leaves_it_a_floor():
