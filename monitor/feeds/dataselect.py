@@ -74,9 +74,10 @@ def begin_history(conversion: Conversion, scope: Scope) -> None:
     if since_us <= EARLIEST_US:
         since_us = (conversion.now_us - _USUAL_HISTORY_US) // DAY_US * DAY_US
     since_us = conversion.cursor.setdefault("since_us", since_us)
-    conversion.cursor.setdefault(
-        "asked_until_us", whole_steps(Span(since_us, since_us), conversion.step_us)[0]
-    )
+    start_us = whole_steps(Span(since_us, since_us), conversion.step_us).start_us
+    # A clock that was once far ahead must not make the present count as asked for.
+    asked_until_us = min(conversion.cursor.get("asked_until_us", start_us), conversion.end_us)
+    conversion.cursor["asked_until_us"] = max(start_us, asked_until_us)
 
 
 def padding_us(conversion: Conversion) -> int:

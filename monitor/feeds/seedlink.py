@@ -19,11 +19,12 @@ from monitor.feeds.dataselect import Archive, begin_history, padding_us
 from monitor.feeds.http import HttpClient
 from monitor.formats import Trace, read_miniseed
 from monitor.records import Span, intersect, merge
-from monitor.times import EARLIEST_US, HOUR_US, LATEST_US, MINUTE_US, SECOND_US
+from monitor.times import DAY_US, EARLIEST_US, HOUR_US, LATEST_US, MINUTE_US, SECOND_US
 
 _USUAL_PORT = 18000
 _SERVER = re.compile(r"(?:seedlink://)?([A-Za-z0-9][A-Za-z0-9._-]*)(?::([0-9]{1,5}))?")
 _ARCHIVE_EVERY_US = HOUR_US
+_LONGEST_REST_US = DAY_US  # any longer, and the clock has been set back
 _REPLAY_BEYOND_US = HOUR_US
 # A server that has restarted may number its packets anew, and then has none after ours.
 _TRUST_SEQUENCE_US = 10 * MINUTE_US
@@ -70,7 +71,7 @@ class SeedlinkFeed(ChannelFeed[SeedlinkSettings]):
             yield from archive.catch_up()
             yield conversion.report()
             return
-        is_archive_due = now_us >= cursor.get("archive_due_us", now_us)
+        is_archive_due = not 0 < cursor.get("archive_due_us", now_us) - now_us <= _LONGEST_REST_US
         failures: list[FeedError] = []
         # History comes first, so that strain is zero at its start. Neither source holds up the other.
         if archive and is_archive_due and conversion.cursor["asked_until_us"] < conversion.end_us - HOUR_US:

@@ -109,6 +109,16 @@ def test_fast_data_come_in_bounded_pieces_and_a_revision_is_delivered():
         assert store.samples == before | {now_us: 4}
 
 
+def test_a_clock_that_was_once_ahead_stops_nothing(b916, server):
+    store = b916.watch("dataselect", url=server.url)
+    server.records = b916.records[:8]
+    store.poll(END_US + 400 * DAY_US)
+    store.poll(START_US + 5 * DAY_US)
+    server.records = b916.records
+    store.poll(END_US)
+    b916.assert_reproduced(store)
+
+
 def test_the_list_of_holes_stays_short_and_forgets_none():
     spans = [Span(n * HOUR_US, n * HOUR_US + MINUTE_US) for n in range(1000)]
     kept = holes.tidied(holes.found(spans, 1000 * HOUR_US, HOUR_US))
