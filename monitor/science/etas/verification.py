@@ -37,7 +37,8 @@ class NumberTest(NamedTuple):
 
     @property
     def too_many(self) -> bool:
-        return self.at_least < TAIL_SHARE
+        """The tie counts here and not below, so that the test fails exactly outside the 95% range."""
+        return self.at_least <= TAIL_SHARE
 
     @property
     def too_few(self) -> bool:
