@@ -7,6 +7,7 @@ from typing import Any
 from monitor.alerts import wording
 from monitor.alerts.rules import STALE_FEED, Rule
 from monitor.analyses import SERIES, Region, SeriesSpec
+from monitor.analyses.region import STRAIN
 from monitor.records import Span
 from monitor.store import Row, Store
 from monitor.times import DAY_US, parse_duration
@@ -35,15 +36,14 @@ class Alerts:
 
     def judge_region(self, region: Region, rules: Sequence[Rule], now_us: int) -> None:
         """Only the latest value counts, so loading history announces nothing that is over."""
-        catalog = region.settings.catalog
         with self._store.transaction():
-            until_us = self._store.inputs.covered_until_us(catalog)
-            if until_us is None or region.is_behind():
-                return
-            if now_us - until_us > _PRESENT_US and region.is_stale(catalog, now_us):
-                return
-            for rule in rules:
-                self._judge(region, rule, until_us, now_us)
+            for rule in () if region.is_behind() else rules:
+                feed = region.settings.feeds[1 if SERIES[rule.series].of_driver else 0]
+                until_us = self._store.inputs.covered_until_us(feed)
+                if until_us is not None and not (
+                    now_us - until_us > _PRESENT_US and region.is_stale(feed, now_us)
+                ):
+                    self._judge(region, rule, until_us, now_us)
 
     def _judge(self, region: Region, rule: Rule, until_us: int, now_us: int) -> None:
         subject = ("region", region.name, rule.name)
@@ -65,7 +65,7 @@ class Alerts:
                 return
         else:
             row = self._store.results.latest_with(region.name, rule.series, rule.field, rule.horizon)
-            if row is None or _is_old_forecast(region, rule, row, now_us):
+            if row is None or _is_old(region, rule, row, now_us):
                 return
             holds = rule.holds(row.fields[rule.field], was_firing)
         if holds != was_firing:
@@ -133,8 +133,10 @@ class Alerts:
             )
 
 
-def _is_old_forecast(region: Region, rule: Rule, row: Row, now_us: int) -> bool:
+def _is_old(region: Region, rule: Rule, row: Row, now_us: int) -> bool:
     """Whether its successor is overdue, as in an outage."""
+    if rule.series == STRAIN:
+        return now_us - row.time_us > _PRESENT_US
     if rule.series != "forecast":
         return False
     known_us = row.time_us + (parse_duration(rule.horizon) if rule.field == "observed" else 0)

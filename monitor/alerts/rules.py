@@ -6,9 +6,13 @@ from difflib import get_close_matches
 from monitor.analyses import ANALYSES, SERIES
 from monitor.config import Config, RuleSettings
 from monitor.errors import InputError
+from monitor.science.strain.levels import LEVEL_FACTORS
 
 SWARM = "swarm"
 STALE_FEED = "stale-feed"
+# By name, the multiple of the quiet noise level at which each fires.
+STRAIN_LEVELS = {f"strain-{level}": factor for level, factor in enumerate(LEVEL_FACTORS, 1)}
+_STRAIN_CLEARS_AT = 0.7
 
 
 @dataclass(frozen=True)
@@ -29,9 +33,12 @@ class Rule:
 
 
 def rules_of(config: Config, region: str) -> list[Rule]:
-    """The built-in swarm rule, and the configured ones that apply to the region."""
+    """The built-in rules, and the configured ones that apply to the region."""
     swarm = config.alerts.swarm
     rules = [Rule(SWARM, "background", "swarm_probability", swarm.above, swarm.clear_below)]
+    if config.regions[region].has_raw_driver:
+        for name, factor in STRAIN_LEVELS.items():
+            rules.append(Rule(name, "strain", "change_ratio", factor, _STRAIN_CLEARS_AT * factor))
     for index, settings in enumerate(config.alerts.rules):
         if settings.region in (None, region):
             _check(settings, f"alerts.rules[{index}]", config, region)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-from monitor.alerts.rules import STALE_FEED, SWARM, Rule
+from monitor.alerts.rules import STALE_FEED, STRAIN_LEVELS, SWARM, Rule
 from monitor.analyses import Region
 from monitor.analyses.forecasts import chance_field
 from monitor.records import Span
@@ -43,6 +43,20 @@ def stress_sentence(fields: Mapping[str, Any]) -> str:
     return "Stress change: {stress_mpa:.1f} MPa (95% range {lower_mpa:.1f} to {upper_mpa:.1f})".format_map(
         fields
     )
+
+
+def strain_sentence(fields: Mapping[str, Any]) -> str:
+    if "change_ratio" not in fields:
+        return "The corrected record has no alert level yet, as it needs some days of data"
+    change = f"{fields['change']:+.3g} {fields.get('unit', '')}".rstrip()
+    text = f"The corrected record changed by {change} in 24 h, {fields['change_ratio']:.1f} times "
+    text += f"the {fields['noise_level']:.3g} that quiet times reach once or twice a year"
+    remarks = {
+        "provisional": " (estimated from under a year)",
+        "rain_suspect": ". Rain may be the cause",
+        "weather_missing": ". Pressure or rain data are missing, so weather may be the cause",
+    }
+    return text + "".join(remark for flag, remark in remarks.items() if fields[flag])
 
 
 def model_words(forecasts: Sequence[Mapping[str, Any]]) -> str:
@@ -116,6 +130,8 @@ def _what(rule: Rule, row: Row | None, firing: bool) -> str:
     if row is None:
         return f"No event of the last day has a {rule.field}."
     value = row.fields[rule.field]
+    if rule.name in STRAIN_LEVELS:
+        return strain_sentence(row.fields) + "."
     if rule.name == SWARM:
         what = (
             "Something other than aftershocks is driving earthquakes"

@@ -19,6 +19,7 @@ class SeriesSpec:
     fields: Mapping[str, type]  # in the order of export
     tags: tuple[str, ...] = ()  # the fields that InfluxDB indexes
     of_events: bool = False  # each row is an occurrence, not a reading that holds until the next
+    of_driver: bool = False  # as fresh as the driver's feed, not the catalog's
     more_fields: Callable[[RegionSettings], Mapping[str, type]] | None = None
 
     def fields_of(self, settings: RegionSettings) -> dict[str, type]:

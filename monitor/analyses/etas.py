@@ -13,17 +13,17 @@ from monitor.analyses.hindsight import Hindsight, look_back, start_hindsight, st
 from monitor.analyses.incremental import Incremental, Output, multiples
 from monitor.analyses.region import Region, Timeline
 from monitor.config import RegionSettings
-from monitor.records import Span
+from monitor.records import Series, Span
 from monitor.science.etas import filter, tracker
 from monitor.science.etas.background import Background
 from monitor.science.etas.forecast import Simulator
 from monitor.science.etas.parameters import Model, ModelName
+from monitor.science.etas.plan import Plan
 from monitor.science.etas.report import parameter_errors, parameter_names
 from monitor.science.etas.simulators import FilterSimulator
 from monitor.science.etas.tracker import Track
 from monitor.science.magnitudes import MagnitudeLaw
 from monitor.store import Row
-from monitor.store.changes import records_of
 
 # Long enough for the response to earlier samples of a driver to have faded.
 _DRIVER_MEMORY_DAYS = 30.0
@@ -59,7 +59,9 @@ class Etas(Incremental[Following]):
 
     def __init__(self, region: Region) -> None:
         super().__init__(region)
-        self.model = Model(self.model_name, region.settings.stress.reference_rate_per_day)
+        driver = region.settings.driver
+        beta = driver.beta if driver and self.model_name == "driven" else None
+        self.model = Model(self.model_name, region.settings.stress.reference_rate_per_day, beta=beta)
 
     def settings(self) -> object:
         return self.model, self.region.settings.m_min, self.region.since_us
@@ -77,7 +79,7 @@ class Etas(Incremental[Following]):
             self._follow(state.track, timeline, until_us, np.empty(0, dtype=np.int64), output)[0]
         )
 
-    def prospect(self, timeline: Timeline) -> Prospect | None:
+    def prospect(self, timeline: Timeline, planned: Series | None = None) -> Prospect | None:
         """None while the fit rests on too little, or lags the catalog."""
         following = self.current(timeline)
         if following is None or not following.track.is_fitted:
@@ -85,7 +87,8 @@ class Etas(Incremental[Following]):
         track, now_days = following.track, float(timeline.days(timeline.until_us))
         belief, data = track.estimate.belief, self.observer(timeline)(track.state.time_days, now_days)
         state = filter.state_at(self.model.parameters(belief.mean), track.state, data, now_days)
-        return Prospect.of(FilterSimulator(self.model, belief, state), track, timeline)
+        plan = None if planned is None else Plan(timeline.days(planned.time_us), planned.value)
+        return Prospect.of(FilterSimulator(self.model, belief, state, plan), track, timeline)
 
     def _follow(
         self, track: Track, timeline: Timeline, until_us: int, marks_us: NDArray[np.int64], output: Output
@@ -124,7 +127,7 @@ class DrivenEtas(Etas):
         return settings.driver is not None
 
     def sources(self) -> list[str]:
-        return [*super().sources(), records_of(self.region.settings.feeds[1])]
+        return [*super().sources(), *self.region.driver_sources]
 
 
 class AdaptiveEtas(Etas):

@@ -7,6 +7,7 @@ from monitor.analyses import scores
 from monitor.analyses.base import Analysis, SeriesSpec, rounded
 from monitor.analyses.etas import AdaptiveEtas, DrivenEtas, Etas, Prospect, StationaryEtas
 from monitor.analyses.flexible import FlexibleEtas
+from monitor.analyses.planning import Planned, read_plan
 from monitor.analyses.region import Region, Timeline
 from monitor.analyses.scoreboard import Scoreboard, evidence_at
 from monitor.analyses.weights import weights_of
@@ -14,13 +15,14 @@ from monitor.config import RegionSettings
 from monitor.records import Span
 from monitor.science.etas.forecast import Forecast, blend, forecast
 from monitor.store import Row
-from monitor.store.changes import records_of, series_of
+from monitor.store.changes import series_of
 from monitor.store.facts import digest
-from monitor.times import DAY_US, parse_duration
+from monitor.times import DAY_US, HOUR_US, parse_duration
 
 # News is worth a forecast when it changes the events directly expected in the next hours by this factor.
 _NEWSWORTHY_FACTOR = 1.5
 _OUTLOOK_DAYS = 0.25
+_CORRECTED_WITHIN_US = 3 * HOUR_US
 _RECENT_US = 7 * DAY_US
 # In a great sequence fewer runs are made, down to a floor, so that a forecast stays prompt.
 _EVENTS_BUDGET = 1_000_000
@@ -79,7 +81,7 @@ class Forecasts(Analysis):
         }
 
     def sources(self) -> list[str]:
-        return [series_of(self.region.name, "events"), *map(records_of, self.region.settings.feeds[1:])]
+        return [series_of(self.region.name, "events"), *self.region.driver_sources]
 
     def settings(self) -> object:
         return self.region.definition, self.region.settings.forecast, self.region.settings.feeds
@@ -98,17 +100,19 @@ class Forecasts(Analysis):
             or last["settings"] != self._signature
             or now_us // every_us > last["time_us"] // every_us
         )
-        if not (scheduled or has_news) or (last and now_us <= last["time_us"]):
+        plan = read_plan(region, now_us)
+        must_issue = scheduled or last["plan"] != plan.signature
+        if not (must_issue or has_news) or (last and now_us <= last["time_us"]):
             return
         timeline = region.timeline()
         if timeline is None or region.is_stale(settings.catalog, now_us):
             return
         has_driver = self._has_live_driver(now_us)
-        favourite, prospect, note = self._favourite(timeline, has_driver)
+        favourite, prospect, note = self._favourite(timeline, has_driver, plan)
         if prospect is None:
             return
         outlook = prospect.simulator.direct_events(_OUTLOOK_DAYS)
-        if not scheduled and 1 / _NEWSWORTHY_FACTOR < outlook / last["outlook"] < _NEWSWORTHY_FACTOR:
+        if not must_issue and 1 / _NEWSWORTHY_FACTOR < outlook / last["outlook"] < _NEWSWORTHY_FACTOR:
             return
 
         prospects = {favourite: prospect}
@@ -116,26 +120,32 @@ class Forecasts(Analysis):
             if name != favourite and (has_driver or name != "driven") and (other := model.prospect(timeline)):
                 prospects[name] = other
         shared = {"scheduled": scheduled} | ({"note": note} if note else {})
+        is_planned = favourite == "driven" and plan.samples is not None
         rows = [
             Row(now_us, fields | shared, fields["horizon"])
-            for fields in self._issue(prospects, favourite, timeline, now_us)
+            for fields in self._issue(prospects, favourite, is_planned, timeline, now_us)
         ]
         with store.transaction():
             store.results.put(region.name, "forecast", rows)
-            store.facts.put(self._fact, {"time_us": now_us, "outlook": outlook, "settings": self._signature})
+            issued = {"time_us": now_us, "outlook": outlook, "settings": self._signature}
+            store.facts.put(self._fact, issued | {"plan": plan.signature})
             # Should the catalog run ahead of the clock, the scoreboard has already passed these windows.
             store.checkpoints.discard_from(region.name, Scoreboard.name, now_us + 1)
         yield now_us
 
     def _has_live_driver(self, now_us: int) -> bool:
         driver = self.region.settings.driver
+        until_us = driver and self.store.inputs.covered_until_us(driver.feed)
+        if not driver or not until_us or self.region.is_stale(driver.feed, now_us):
+            return False
+        # A raw record may be fresh and yet uncorrected, as in its first days.
         return (
-            driver is not None
-            and self.store.inputs.covered_until_us(driver.feed) is not None
-            and not self.region.is_stale(driver.feed, now_us)
+            not driver.correct or len(self.region.driver(Span(until_us - _CORRECTED_WITHIN_US, until_us))) > 0
         )
 
-    def _favourite(self, timeline: Timeline, has_driver: bool) -> tuple[str, Prospect | None, str]:
+    def _favourite(
+        self, timeline: Timeline, has_driver: bool, plan: Planned
+    ) -> tuple[str, Prospect | None, str]:
         """The model that is named or suits the region, or else its stand-in and a note that says so."""
         driver, note = self.region.settings.driver, ""
         name: str = self.region.settings.forecast.model
@@ -143,14 +153,22 @@ class Forecasts(Analysis):
             name = "driven" if has_driver else "adaptive"
             if driver and not has_driver:
                 note = f"the driver {driver.feed} has no recent data, so this forecast does not use it"
-        prospect = self._models[name].prospect(timeline)
+        model = self._models[name]
+        if isinstance(model, DrivenEtas):
+            return name, model.prospect(timeline, plan.samples), plan.note
+        prospect = model.prospect(timeline)
         if name == "flexible" and prospect is None:
             note = "the flexible model has no learned kernel to use, so this forecast is from stationary ETAS"
             return "stationary", self._models["stationary"].prospect(timeline), note
         return name, prospect, note
 
     def _issue(
-        self, prospects: dict[str, Prospect], favourite: str, timeline: Timeline, now_us: int
+        self,
+        prospects: dict[str, Prospect],
+        favourite: str,
+        is_planned: bool,
+        timeline: Timeline,
+        now_us: int,
     ) -> Iterator[dict[str, Any]]:
         """The fields for each horizon."""
         region, settings = self.region, self.region.settings
@@ -176,7 +194,8 @@ class Forecasts(Analysis):
         shared = {"m_min": settings.m_min, "runs": runs, "seed": seed, "_definition": self._definition}
         shared |= {"input_age_s": timeline.input_age_s(now_us)}
         evidence, mean_per_day = evidence_at(region, now_us), prospects[favourite].mean_rate_per_day
-        blended = list(prospects) if settings.forecast.model == "auto" else [favourite]
+        # The other models know nothing of a plan, and their record says nothing about this one.
+        blended = list(prospects) if settings.forecast.model == "auto" and not is_planned else [favourite]
         for index, horizon in enumerate(settings.forecast.horizons):
             by_model = {name: results[index] for name, results in simulated.items()}
             weights = weights_of(blended, favourite, evidence.get(horizon, {}))

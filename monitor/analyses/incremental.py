@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from monitor.analyses import saving
 from monitor.analyses.base import Analysis
-from monitor.analyses.region import Timeline
+from monitor.analyses.region import Region, Timeline
 from monitor.records import ALL_TIME, Span, intersect, subtract
 from monitor.store import Row
 from monitor.store.changes import coverage_of
@@ -47,6 +47,10 @@ class Incremental(Analysis, Generic[StateT]):
     # An analysis with daily results has nothing to do in between.
     cadence_us: ClassVar[int] = 1
 
+    def __init__(self, region: Region) -> None:
+        super().__init__(region)
+        self.feed = region.settings.catalog  # whose coverage sets the time to work through
+
     def sources(self) -> list[str]:
         return self.region.rate_sources
 
@@ -78,7 +82,7 @@ class Incremental(Analysis, Generic[StateT]):
             with store.transaction():
                 if self.region.is_behind():
                     return
-                timeline = self.region.timeline()
+                timeline = self.region.timeline(self.feed)
                 self._rewind(timeline)
                 checkpoint = store.checkpoints.latest(region, self.name)
             if timeline is None:
@@ -112,7 +116,7 @@ class Incremental(Analysis, Generic[StateT]):
         """Discard the checkpoints that changed inputs have spoilt."""
         store, region = self.store, self.region
         changed = store.changes.take(region.name, self.name)
-        coverage = changed.pop(coverage_of(region.settings.catalog), None)
+        coverage = changed.pop(coverage_of(self.feed), None)
         starts_us = [span.start_us for span in changed.values()]
         for span in intersect([coverage] if coverage else [], Span(region.since_us, LATEST_US)):
             starts_us.append(span.start_us)

@@ -1,20 +1,22 @@
 """A region as its analyses see it: its settings, and its inputs in the store."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
 from monitor.config import RegionSettings
-from monitor.records import Catalog, Span, intersect, subtract
+from monitor.records import Catalog, Series, Span, intersect, subtract
 from monitor.science.etas.observations import Observations
 from monitor.store import Store
-from monitor.store.changes import coverage_of, series_of
+from monitor.store.changes import coverage_of, records_of, series_of
 from monitor.times import DAY_US, LATEST_US
 
 # The analysis that picks the events, and their series.
 EVENTS = "events"
+# Likewise for a corrected driver.
+STRAIN = "strain"
 
 
 @dataclass(frozen=True)
@@ -24,6 +26,7 @@ class Region:
     store: Store
     since_us: int
     is_stale: Callable[[str, int], bool]  # of a feed, at a time
+    units: Mapping[str, str | None]  # of each feed
 
     @property
     def definition(self) -> object:
@@ -49,12 +52,28 @@ class Region:
             inside &= (events.depth_km >= depth_km[0]) & (events.depth_km <= depth_km[1])
         return inside
 
-    def coverage(self) -> list[Span]:
-        return intersect(self.store.inputs.coverage(self.settings.catalog), Span(self.since_us, LATEST_US))
+    @property
+    def driver_sources(self) -> list[str]:
+        if self.settings.has_raw_driver:
+            return [series_of(self.name, STRAIN)]
+        return list(map(records_of, self.settings.feeds[1:]))
 
-    def timeline(self) -> "Timeline | None":
-        """None until the catalog has covered some of the region's time."""
-        covered = self.coverage()
+    def driver(self, span: Span) -> Series:
+        """What pushes activity up: the feed's values, or a raw record's corrected increments."""
+        assert self.settings.driver is not None
+        if not self.settings.has_raw_driver:
+            return self.store.inputs.samples(self.settings.driver.feed, span)
+        rows = [
+            row
+            for row in self.store.results.values(self.name, STRAIN, span, ["driver"])
+            if row[1] is not None
+        ]
+        return Series(np.array([row[0] for row in rows], np.int64), np.array([row[1] for row in rows], float))
+
+    def timeline(self, feed: str | None = None) -> "Timeline | None":
+        """The catalog's, or another feed's. None until it has covered some of the region's time."""
+        covered = self.store.inputs.coverage(feed or self.settings.catalog)
+        covered = intersect(covered, Span(self.since_us, LATEST_US))
         if not covered:
             return None
         known = Span(covered[0].start_us, covered[-1].end_us)
@@ -63,7 +82,7 @@ class Region:
 
 @dataclass(frozen=True)
 class Timeline:
-    """The time that the catalog knows about, both ends included. The science counts days from its start."""
+    """The time that a feed knows about, both ends included. The science counts days from its start."""
 
     region: Region
     start_us: int
@@ -101,7 +120,7 @@ class Timeline:
         events = region.store.results.values(region.name, "events", span, ["magnitude"])
         driver = {}
         if driven and region.settings.driver:
-            samples = region.store.inputs.samples(region.settings.driver.feed, span)
+            samples = region.driver(span)
             driver = {"driver_days": self.days(samples.time_us), "driver_value": samples.value}
         return Observations(
             self.days(np.array([time_us for time_us, _ in events], dtype=np.int64)),

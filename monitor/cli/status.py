@@ -84,6 +84,8 @@ def _region_lines(region: dict[str, Any]) -> Iterator[str]:
         yield f"{wording.rate_sentence(rate)}; chance of a swarm {wording.percent(rate['swarm_probability'])}"
     if stress := region["stress"]:
         yield f"{wording.stress_sentence(stress)}, as of {_ago(stress['age_s'])}"
+    if strain := region["strain"]:
+        yield f"{wording.strain_sentence(strain)}; as of {_ago(strain['age_s'])}"
     if forecasts := region["forecasts"]:
         yield f"Forecast ({wording.model_words(forecasts)}, issued {_ago(forecasts[0]['age_s'])}):"
         yield from (f"  {wording.forecast_sentence(forecast)}" for forecast in forecasts)

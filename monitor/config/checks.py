@@ -5,7 +5,14 @@ from collections.abc import Iterator
 from urllib.parse import urlsplit
 
 from monitor.config.document import KeyPath
-from monitor.config.schema import BoxSettings, Config, InfluxSettings, RegionSettings, RuleSettings
+from monitor.config.schema import (
+    BoxSettings,
+    Config,
+    DriverSettings,
+    InfluxSettings,
+    RegionSettings,
+    RuleSettings,
+)
 from monitor.config.wording import suggestion
 from monitor.feeds import FEED_KINDS
 from monitor.records import Catalog, Series
@@ -13,7 +20,8 @@ from monitor.times import parse_duration
 
 Problems = Iterator[tuple[KeyPath, str]]
 
-_BUILT_IN_RULES = ("swarm", "stale-feed")
+_BUILT_IN_RULES = ("swarm", "stale-feed", "strain-1", "strain-2", "strain-3")
+_WEATHER_UNITS = {"pressure": "hPa", "rain": "mm"}
 
 
 def find_problems(config: Config) -> Problems:
@@ -46,6 +54,7 @@ def _region(region: RegionSettings, config: Config) -> Problems:
     yield from _feed(("catalog",), region.catalog, Catalog, config)
     if region.driver:
         yield from _feed(("driver", "feed"), region.driver.feed, Series, config)
+        yield from _correction(region.driver, config)
     shapes = [key for key in ("box", "circle", "polygon") if getattr(region, key)]
     if len(shapes) > 1:
         yield (shapes[1],), f"the region already has a {shapes[0]}; keep one shape"
@@ -64,6 +73,19 @@ def _region(region: RegionSettings, config: Config) -> Problems:
         yield ("forecast", "horizons"), "two have the same length; remove one"
     if len(set(forecast.magnitudes)) < len(forecast.magnitudes):
         yield ("forecast", "magnitudes"), "two are the same; remove one"
+
+
+def _correction(driver: DriverSettings, config: Config) -> Problems:
+    taken = {driver.feed}
+    for key, name in driver.correct.feeds.items() if driver.correct else ():
+        path = ("driver", "correct", key)
+        yield from _feed(path, name, Series, config)
+        unit = config.feeds[name].output_unit if name in config.feeds else None
+        if name in taken:
+            yield path, "names a feed that the driver already uses; give each quantity a feed of its own"
+        elif key in _WEATHER_UNITS and unit not in (None, _WEATHER_UNITS[key]):
+            yield path, f"names a feed in {unit}; it needs one in {_WEATHER_UNITS[key]}"
+        taken.add(name)
 
 
 def _feed(path: KeyPath, name: str, record_type: type, config: Config) -> Problems:

@@ -77,8 +77,29 @@ class ForecastSettings(Settings):
     magnitudes: Annotated[tuple[float, ...], _ONE_OR_MANY] = (4.0, 5.0, 6.0)
 
 
+def _sign(value: int) -> int:
+    if value not in (1, -1):
+        raise ValueError("must be 1 if an intrusion makes the reading rise, or -1 if it makes it fall")
+    return value
+
+
+class CorrectionSettings(Settings):
+    sign: Annotated[int, AfterValidator(_sign)]
+    pressure: str | None = None
+    rain: str | None = None
+    neighbour: str | None = None
+
+    @property
+    def feeds(self) -> dict[str, str]:
+        """By their keys."""
+        return self.model_dump(exclude={"sign"}, exclude_none=True)
+
+
 class DriverSettings(Settings):
     feed: str
+    correct: CorrectionSettings | None = None
+    beta: Positive | None = None
+    plan: ConfigPath | None = None
 
 
 class RegionSettings(Settings):
@@ -96,7 +117,18 @@ class RegionSettings(Settings):
 
     @property
     def feeds(self) -> list[str]:
-        return [self.catalog] + ([self.driver.feed] if self.driver else [])
+        """The catalog first, then the driver and what corrects it."""
+        if self.driver is None:
+            return [self.catalog]
+        return [
+            self.catalog,
+            self.driver.feed,
+            *(self.driver.correct.feeds.values() if self.driver.correct else ()),
+        ]
+
+    @property
+    def has_raw_driver(self) -> bool:
+        return bool(self.driver and self.driver.correct)
 
     @property
     def shape(self) -> Shape | None:

@@ -8,8 +8,9 @@ from matplotlib.axes import Axes
 from monitor.alerts.rules import STALE_FEED
 from monitor.config import RegionSettings
 from monitor.outputs import figures
-from monitor.outputs.figures import GREEN, GREY, ORANGE, RED, moments
+from monitor.outputs.figures import BLUE, GREEN, GREY, ORANGE, RED, moments
 from monitor.records import Span, intersect, subtract
+from monitor.science.strain.record import PARTS
 from monitor.store import Store
 from monitor.times import parse_duration
 
@@ -21,9 +22,8 @@ def plot_region(
         rows = store.results.values(region, series, within, fields)
         return [np.array([row[index] for row in rows], dtype=float) for index in range(len(fields) + 1)]
 
-    with figures.panels(
-        path, title or f"{region}: M{settings.m_min:g} or more", 4 + bool(settings.driver)
-    ) as axes:
+    count = 4 + bool(settings.driver) + 2 * settings.has_raw_driver
+    with figures.panels(path, title or f"{region}: M{settings.m_min:g} or more", count) as axes:
         events, rate, stress, forecast = axes[-4:]
         figures.draw_events(events, *columns("events", "magnitude"))
 
@@ -43,7 +43,9 @@ def plot_region(
 
         _draw_forecasts(forecast, store, region, settings, span)
         shown = Span(int(time_us[0]), int(time_us[-1]) + 1) if len(time_us) else Span(0, 0)
-        if settings.driver:
+        if settings.has_raw_driver:
+            _draw_correction(axes[:3], *columns("strain", "raw", "corrected", "driver", *PARTS))
+        elif settings.driver:
             samples = store.inputs.samples(settings.driver.feed, shown)
             axes[0].plot(moments(samples.time_us), samples.value, color=GREY, linewidth=1)
             axes[0].set_ylabel(f"driver: {settings.driver.feed}")
@@ -51,6 +53,25 @@ def plot_region(
         _draw_alerts(axes, store, region, shown)
         if shown.end_us > shown.start_us + 1:
             forecast.set_xlim(*moments(shown))
+
+
+def _draw_correction(
+    axes: list[Axes],
+    time_us: np.ndarray,
+    raw: np.ndarray,
+    corrected: np.ndarray,
+    driver: np.ndarray,
+    *parts: np.ndarray,
+) -> None:
+    times = moments(time_us)
+    for name, values, color in (("raw", raw, GREY), ("corrected", corrected, BLUE)):
+        axes[0].plot(times, values - values[:1], color=color, linewidth=1, label=name)
+    for name, values in zip(PARTS, parts, strict=True):
+        if len(values) and np.ptp(values):
+            axes[1].plot(times, values - values[0], linewidth=0.8, label=name)
+    axes[2].plot(times, driver, color=GREY, linewidth=1)
+    for panel, label in zip(axes, ("change of reading", "removed", "driver, an hour"), strict=True):
+        panel.set_ylabel(label)
 
 
 def _draw_forecasts(panel: Axes, store: Store, region: str, settings: RegionSettings, span: Span) -> None:

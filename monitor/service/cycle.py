@@ -75,9 +75,9 @@ class Cycle:
                 self.store.facts.get(("since", name)) or (now_us - _USUAL_HISTORY_US) // DAY_US * DAY_US
             )
             self.store.facts.put(("since", name), since_us)
-        region = Region(
-            name, settings, self.store, EARLIEST_US if since_us is None else since_us, self.is_stale
-        )
+        units = {feed: self.config.feeds[feed].output_unit for feed in settings.feeds}
+        since_us = EARLIEST_US if since_us is None else since_us
+        region = Region(name, settings, self.store, since_us, self.is_stale, units)
         analyses = [kind(region) for kind in ANALYSES if kind.applies_to(settings)]
         for analysis in analyses:
             analysis.register()

@@ -87,7 +87,7 @@ def _region(
     settings = config.regions[name]
     latest = {
         series: next((_public(row, now_us) for row in store.results.latest(name, series)), None)
-        for series in ("stress", "background", "catalog_health")
+        for series in ("stress", "background", "catalog_health", "strain")
     }
     forecasts, scoreboard = (
         sorted(store.results.latest(name, series), key=lambda row: parse_duration(row.key))
