@@ -93,7 +93,6 @@ def test_the_driven_forecast_beats_the_adaptive_one(replayed):
         {model: np.mean([fields[f"{score}_{model}"] for fields in rows]) for model in ("driven", "adaptive")}
         for score in ("log_score", "crps")
     )
-    print(log_score, crps, replayed[1].results.latest("here", "etas_driven"))
     assert len(rows) > 55
     assert log_score["driven"] > log_score["adaptive"]
     assert crps["driven"] < crps["adaptive"]

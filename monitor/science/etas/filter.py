@@ -95,7 +95,7 @@ def run(parameters: Parameters, state: State, data: Observations, nodes: Nodes) 
     marks = np.empty((np.count_nonzero(nodes.kind == observations.MARK), _SIZE))
     notes = np.zeros((len(nodes.kind), 3))
     first_sample = data.driver_days.searchsorted(state.time_days, "right")
-    samples = (data.driver_days[first_sample:], data.driver_value[first_sample:])
+    samples = (data.driver_days[first_sample:], data.driver_value[first_sample:] - parameters.threshold)
     parts = (state.vector, state.active, state.sums, state.slots, state.driver)
     weights = parameters.k * omori.weights(parameters.c, parameters.p)
     _recurse(np.array(parameters), weights, *parts, *nodes, *samples, marks, notes)
@@ -164,7 +164,7 @@ def _recurse(
     marks: Floats,
     notes: Floats,
 ) -> None:
-    mu, k, c, alpha, p, jumps_per_day, pace, c_growth, beta, decay_per_hour = parameters
+    mu, k, c, alpha, p, jumps_per_day, pace, c_growth, beta, decay_per_hour, _ = parameters
     adapts = jumps_per_day > 0
     tie_kernel = k * (c + _TIE_LAG_DAYS) ** -p
     lost, slot_rates, saved = np.empty(omori.TERMS), np.empty(mainshocks.SLOTS), np.empty(_SIZE)

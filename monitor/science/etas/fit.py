@@ -16,6 +16,7 @@ from monitor.science.etas.parameters import (
     LOG_GAIN,
     LOG_MU,
     LOG_PRODUCTIVITY,
+    LOG_THRESHOLD,
     MOST,
     PRIOR_MEAN,
     PRIOR_SD,
@@ -92,10 +93,8 @@ class _Objective:
         height = (self(coordinates)[0] if log_likelihood is None else log_likelihood) - penalty
         return height if math.isfinite(height) else -math.inf
 
-    def usual_level(self, coordinates: Floats) -> float:
-        """The hidden level's median over time."""
-        first_days, last_days = max(self.state.time_days, self.data.start_days), self.nodes.time_days[-1]
-        nodes = filter.lay_nodes(self.data, self.state, last_days, np.linspace(first_days, last_days, 50)[1:])
+    def median_level(self, coordinates: Floats, time_days: Floats) -> float:
+        nodes = filter.lay_nodes(self.data, self.state, time_days[-1], time_days)
         marks = filter.run(self.model.parameters(coordinates), self.state, self.data, nodes).marks
         return float(np.median(marks.active.sum(axis=2) @ dynamics.LEVELS))
 
@@ -140,11 +139,26 @@ def fit(
         other = _climb(objective, prior, _starts(model, prior, calm), tolerance)
         top = max(top, other, key=lambda found: found.height)
     if model.name != "stationary" and LOG_MU in model.free:
-        # A level that stands raised most of the time can take the place of the resting rate and the gain.
-        lifted = top.belief.mean.copy()
-        lifted[[LOG_MU, LOG_GAIN]] += (level := objective.usual_level(top.belief.mean))
-        if level > _DOUBTFUL_LEVEL and objective.height(lifted, prior) > top.height - _HOPELESS_DROP:
-            top = max(top, _climb(objective, prior, [lifted], tolerance), key=lambda found: found.height)
+        # A level raised most of the time can stand in for the resting rate, and one raised at most events
+        # for the gain.
+        first_days = max(state.time_days, data.start_days)
+        doubts = [([LOG_MU, LOG_GAIN], np.linspace(first_days, until_days, 50)[1:])]
+        if model.name == "driven" and events:
+            doubts.append(
+                (
+                    [LOG_GAIN, LOG_THRESHOLD],
+                    objective.nodes.time_days[objective.is_event][:: events // 50 + 1],
+                )
+            )
+        for coordinates, time_days in doubts:
+            lifted = top.belief.mean.copy()
+            lifted[coordinates] += (level := objective.median_level(top.belief.mean, time_days))
+            if LOG_THRESHOLD in coordinates:
+                # A greater gain magnifies the driver's noise, which the threshold must then hold back.
+                lifted[LOG_THRESHOLD] = max(lifted[LOG_THRESHOLD], level)
+            lifted = np.clip(lifted, LEAST, MOST)
+            if level > _DOUBTFUL_LEVEL and objective.height(lifted, prior) > top.height - _HOPELESS_DROP:
+                top = max(top, _climb(objective, prior, [lifted], tolerance), key=lambda found: found.height)
     _, belief, log_likelihood = top
     magnitudes = fit_magnitude_law(objective.nodes.excess[objective.is_event] + data.m_min, data.m_min)
     return Estimate(belief, magnitudes, events, objective.watched_days, log_likelihood), objective.run(

@@ -26,11 +26,14 @@ class Parameters(NamedTuple):
     c_growth: float = 0.0  # a large event has c e^(c_growth (M - m_min)): it hides its first aftershocks
     beta: float = 0.0  # events a day for each unit of the driver sustained for an hour
     decay_per_hour: float = 0.078
+    threshold: float = 0.0  # taken off the driver, so that its noise drives nothing
 
 
 # Coordinates, chosen to be nearly independent. Productivity is the number of direct aftershocks in 30 days
 # of an event one unit above m_min; gain is the steady rate for a unit of the driver, beta / decay.
 LOG_MU, LOG_PRODUCTIVITY, LOG_C, ALPHA, P, LOG_JUMPS, LOG_PACE, C_GROWTH, LOG_GAIN, LOG_DECAY = range(10)
+# The threshold times the gain, in resting rates.
+LOG_THRESHOLD = 10
 _PRODUCTIVITY_DAYS = 30.0
 
 # Mean, standard deviation, least and most. The means of mu and gain are set from the data's own scale.
@@ -46,6 +49,7 @@ _PRIOR = np.array(
         (0.2, 0.4, -0.5, 2.0),
         (0.0, 2.5, -80.0, 80.0),
         (math.log(0.078), 1.0, -8.0, 3.0),
+        (math.log(0.3), 2.0, -12.0, 8.0),
     ]
 )
 PRIOR_MEAN, PRIOR_SD, LEAST, MOST = (column.copy() for column in _PRIOR.T)
@@ -80,7 +84,7 @@ class Model:
             + [LOG_PRODUCTIVITY, LOG_C, ALPHA, P] * self.aftershocks
             + [LOG_JUMPS, LOG_PACE] * (self.name != "stationary")
             + [C_GROWTH] * (self.name != "stationary" and self.aftershocks)
-            + [LOG_GAIN, LOG_DECAY] * (self.name == "driven")
+            + [LOG_GAIN, LOG_DECAY, LOG_THRESHOLD] * (self.name == "driven")
         )
 
     def parameters(self, coordinates: Floats) -> Parameters:
@@ -88,12 +92,14 @@ class Model:
 
     def parameter_columns(self, coordinates: Floats) -> Floats:
         """The fields of `Parameters` along the first axis, from coordinates along the first axis."""
-        mu, productivity, c, _, _, jumps, pace, _, gain, decay = np.exp(coordinates)
+        mu, productivity, c, _, _, jumps, pace, _, gain, decay, ignored = np.exp(coordinates)
         alpha, p = coordinates[ALPHA], coordinates[P]
         k = productivity * np.exp(-alpha) / omori.integral(c, p, _PRODUCTIVITY_DAYS) * self.aftershocks
         beta = gain * decay * (self.name == "driven")
         jumps = jumps * (self.name != "stationary")
-        return np.array([mu, k, c, alpha, p, jumps, pace, coordinates[C_GROWTH], beta, decay])
+        return np.array(
+            [mu, k, c, alpha, p, jumps, pace, coordinates[C_GROWTH], beta, decay, ignored * mu / gain]
+        )
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,7 +6,7 @@ from monitor.science.etas.parameters import Belief, Model, ModelName, Parameters
 
 
 def parameter_names(model: ModelName) -> tuple[str, ...]:
-    return Parameters._fields[: {"stationary": 5, "adaptive": 8, "driven": 10}[model]]
+    return Parameters._fields[: {"stationary": 5, "adaptive": 8, "driven": 11}[model]]
 
 
 def parameter_errors(model: Model, belief: Belief) -> dict[str, float]:

@@ -11,6 +11,7 @@ from monitor.science.etas.parameters import ALPHA, LEAST, MOST, Belief, Model
 from monitor.science.etas.plan import Plan
 
 _PLAN_STEPS = 200
+_HEADING_LEAD = 10.0
 
 
 def draw_normal(rng: np.random.Generator, mean: Floats, covariance: Floats) -> Floats:
@@ -50,7 +51,8 @@ class FilterSimulator(CascadeSimulator):
             )
             silent_days = state.time_days - state.driver[driver.TIME]
             if silent_days <= driver.HOLD_INTERVALS * state.driver[driver.INTERVAL]:
-                self._heading = state.driver[driver.RECENT]
+                # One noisy sample is no trend: a level counts once the response has begun to follow it.
+                self._heading = min(state.driver[driver.RECENT], _HEADING_LEAD * max(self._driven, 0.0))
 
         if plan is not None:
             self._heading = float(
@@ -79,7 +81,7 @@ class FilterSimulator(CascadeSimulator):
         kept = np.exp(-self.draws[:, cascade.DECAY] * end_days / _PLAN_STEPS)
         response, planned = self.draws[:, cascade.DRIVEN_NOW], np.empty((DRAWS, _PLAN_STEPS))
         for step, level in enumerate(levels):
-            later = response * kept + self._gains * level * (1 - kept)
+            later = response * kept + self._gains * (level - self._best.threshold) * (1 - kept)
             planned[:, step], response = 1 + np.maximum((response + later) / 2, 0), later
         return planned
 
@@ -94,7 +96,9 @@ class FilterSimulator(CascadeSimulator):
         coordinates = np.repeat(belief.mean[:, None], DRAWS, axis=1)
         coordinates[free] = draw_normal(rng, belief.mean[free], belief.covariance[np.ix_(free, free)])
         coordinates = np.clip(coordinates, LEAST[:, None], MOST[:, None])
-        mu, k, c, alpha, p, jumps, pace, c_growth, beta, decay_per_hour = model.parameter_columns(coordinates)
+        mu, k, c, alpha, p, jumps, pace, c_growth, beta, decay_per_hour, _ = model.parameter_columns(
+            coordinates
+        )
 
         # The running sums were weighed with the best alpha, so the past keeps that one.
         coordinates[ALPHA] = best.alpha
