@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from monitor import __version__
-from monitor.cli import catalog, demo, etas, response, service, status, stress
+from monitor.cli import catalog, demo, etas, response, service, status, strain, stress
 from monitor.errors import InputError, MonitorError
 
 _INTERRUPTED = 130
@@ -43,6 +43,10 @@ _etas = _typer("Fit, score and forecast with temporal ETAS models.")
 for _command in (etas.fit, etas.score, etas.forecast, response.response):
     _etas.command()(_command)
 app.add_typer(_etas, name="etas")
+
+_strain = _typer("Work with raw strain or tilt records.")
+_strain.command()(strain.correct)
+app.add_typer(_strain, name="strain")
 
 
 def _print_version(asked: bool) -> None:

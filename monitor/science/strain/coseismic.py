@@ -71,3 +71,14 @@ def by_formula(record: Record, measured: Floats) -> Floats:
         return np.zeros(count)
     holder = record.time_days.searchsorted(record.event_days - _SLACK_DAYS)
     return np.bincount(holder, unmeasured_sizes(record, measured), count + 1)[:count].astype(float)
+
+
+def measured_sign(record: Record, measured: Floats) -> float:
+    """1 or -1 if the measured steps follow the formula with that sign; else 0."""
+    expected = by_formula(record, np.zeros(len(measured)))
+    both = (measured != 0) & (expected != 0)
+    ratios = measured[both] / expected[both]
+    for sign in (1.0, -1.0):
+        if np.count_nonzero((sign * ratios > 0.25) & (sign * ratios < 4)) >= max(3, 0.7 * len(ratios)):
+            return sign
+    return 0.0

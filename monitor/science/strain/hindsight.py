@@ -40,9 +40,9 @@ def correct(record: Record) -> tuple[Corrected, Fit]:
 
     change = _change(time_days, corrected, 24)
     level, provisional = levels.level_one(_daily_largest(time_days, change))
-    rain_change = np.nan_to_num(_change(time_days, parts["rain"], 24))
+    rain_doubt = levels.RAIN_MISFIT * np.nan_to_num(_change(time_days, parts["rain"], 24))
     stale_hours = _hours_in_last_day(time_days, no_pressure), _hours_in_last_day(time_days, no_neighbour)
-    noise_level = levels.widened(found, np.full(len(time_days), level), rain_change, stale_hours)
+    noise_level = levels.widened(found, np.full(len(time_days), level), rain_doubt, stale_hours)
     before_mm, fallen_mm = (
         weather.fallen_mm(record.rain_days, record.rain_mm, time_days - hours / 24)
         for hours in (levels.RAIN_MEMORY_HOURS, 0)

@@ -17,7 +17,7 @@ _TIMES_A_YEAR = 1.5
 # For Gaussian noise the yearly level is 1.7 (white) to 2.7 (smooth) times a usual day's largest change.
 _EXTRAPOLATION = 3.0
 # No tank matches a hillside exactly.
-_RAIN_MISFIT = 0.15
+RAIN_MISFIT = 0.15
 _LEAST_RAIN_MM = 0.5
 
 
@@ -26,11 +26,11 @@ def level_one(daily_largest: Floats) -> tuple[float, bool]:
     if len(daily_largest) < _LEAST_DAYS:
         return math.nan, True
     # Starting low finds the quiet days even where an intrusion fills most of the record.
-    level = 1.5 * _EXTRAPOLATION * float(np.quantile(daily_largest, 0.3))
+    level = most = 1.5 * _EXTRAPOLATION * float(np.quantile(daily_largest, 0.3))
     for _ in range(3):
         is_quiet = ~_episodes(daily_largest, level)
         quiet = daily_largest[is_quiet] if is_quiet.any() else daily_largest
-        level = _EXTRAPOLATION * float(np.median(quiet)) * (1 + 1 / math.sqrt(len(quiet)))
+        level = min(_EXTRAPOLATION * float(np.median(quiet)), most) * (1 + 1 / math.sqrt(len(quiet)))
     if len(quiet) < _DAYS_A_YEAR:
         return level, True
     # One excursion shows on two days, and counts once.
@@ -51,9 +51,9 @@ def _episodes(daily_largest: Floats, level: float) -> Flags:
     return marked
 
 
-def widened(fit: Fit, level: Floats, rain_change: Floats, stale_hours: tuple[Floats, Floats]) -> Floats:
-    """Level 1, allowing for a large rain correction and for hours without pressure or the neighbour."""
-    variance = np.maximum(level, 3 * fit.noise.sd(1)) ** 2 + (_RAIN_MISFIT * rain_change) ** 2
+def widened(fit: Fit, level: Floats, rain_doubt: Floats, stale_hours: tuple[Floats, Floats]) -> Floats:
+    """Level 1, allowing for doubt in the rain correction and for hours without pressure or the neighbour."""
+    variance = np.maximum(level, 3 * fit.noise.sd(1)) ** 2 + rain_doubt**2
     for response, hours in zip((fit.per_hpa, fit.per_neighbour), stale_hours, strict=True):
         if response:
             variance += (3.5 * np.minimum(response.hourly_sd * hours, response.daily_sd)) ** 2

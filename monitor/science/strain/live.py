@@ -1,6 +1,7 @@
-"""Correcting one more hour with the latest fit. Each part is a running total, so a refit moves nothing."""
+"""Correcting one more hour with the latest fit. Each part is a running total of its hourly moves."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -9,11 +10,12 @@ from monitor.science._jit import Floats
 from monitor.science.strain import levels
 from monitor.science.strain.hours import Hour
 from monitor.science.strain.live_steps import Watch
-from monitor.science.strain.model import Fit, Response
+from monitor.science.strain.model import Fit, Rain, Response
 from monitor.science.strain.record import PARTS
 from monitor.science.strain.weather import HOURLY_DECAY, HOURLY_FILL, TANK_HOURS
 
 _TIDE, _PRESSURE, _RAIN, _DRIFT, _NEIGHBOUR, _STEPS, _COSEISMIC = range(len(PARTS))
+_UNKNOWN_DRAINING = 0.3
 _LONGEST_CATCH_UP_HOURS = 36
 # Where a gap hides the sample of 24 hours ago, one at least this old serves.
 _SHORTEST_DAY_HOURS = 18
@@ -43,8 +45,8 @@ class Held:
         return due
 
 
-def _filled(count: int, value: float = 0.0) -> Floats:
-    return field(default_factory=lambda: np.full(count, value))
+def _filled(count: int, value: float = 0.0) -> Callable[[], Floats]:
+    return lambda: np.full(count, value)
 
 
 @dataclass(eq=False)
@@ -55,22 +57,23 @@ class Live:
     sample_days: float | None = None
     raw: float = 0.0
     spacing_hours: float = 1.0
-    parts: Floats = _filled(len(PARTS))
+    parts: Floats = field(default_factory=_filled(len(PARTS)))
     pressure: Held = field(default_factory=Held)
     neighbour: Held = field(default_factory=Held)
     watch: Watch = field(default_factory=Watch)
-    tanks_mm: Floats = _filled(len(TANK_HOURS))
-    row_tanks_mm: Floats = _filled(len(TANK_HOURS))
+    tanks_mm: Floats = field(default_factory=_filled(len(TANK_HOURS)))
+    row_tanks_mm: Floats = field(default_factory=_filled(len(TANK_HOURS)))
+    old_tanks_mm: Floats = field(default_factory=_filled(len(TANK_HOURS)))  # before the recent rain
     rain_hour: int = 0
     overdue_rain_mm: float = 0.0
     formula_step: float = 0.0
     held_for_quake: float = 0.0  # of the jumps in doubt, those in an hour with an earthquake
     # One value an hour, the latest last.
-    recent_rain_mm: Floats = _filled(levels.RAIN_MEMORY_HOURS)
-    recent_corrected: Floats = _filled(25, math.nan)
-    recent_rain_part: Floats = _filled(25)
-    recent_no_pressure: Floats = _filled(25)
-    recent_no_neighbour: Floats = _filled(25)
+    recent_rain_mm: Floats = field(default_factory=_filled(levels.RAIN_MEMORY_HOURS))
+    recent_corrected: Floats = field(default_factory=_filled(levels.RAIN_MEMORY_HOURS + 1, math.nan))
+    recent_rain_part: Floats = field(default_factory=_filled(levels.RAIN_MEMORY_HOURS + 1))
+    recent_no_pressure: Floats = field(default_factory=_filled(25))
+    recent_no_neighbour: Floats = field(default_factory=_filled(25))
 
     def take_weather(self, hour: Hour) -> None:
         """Every hour, with strain or without."""
@@ -83,6 +86,7 @@ class Live:
                 self.overdue_rain_mm += rain_mm * max(self.row_hour - self.rain_hour, 0) / hours
             self.rain_hour = hour.number
         self.tanks_mm = self.tanks_mm * HOURLY_DECAY + rain_mm * HOURLY_FILL
+        self.old_tanks_mm = self.old_tanks_mm * HOURLY_DECAY + self.recent_rain_mm[0] * HOURLY_FILL
         self.formula_step += hour.formula_step
         for recent, latest in (
             (self.recent_rain_mm, rain_mm),
@@ -94,8 +98,38 @@ class Live:
             recent[:-1] = recent[1:]
             recent[-1] = latest
 
-    def take_strain(self, hour: Hour, fit: Fit | None) -> tuple[float, float, float]:
+    def is_learning(self, rain: Rain) -> bool:
+        """Whether most of what is known of the rain comes from the last three days."""
+        return bool((self.recent_rain_mm**2).sum() > 0.5 * rain.evidence_mm2)
+
+    def rain_doubt(self, fit: Fit) -> float:
+        """How far the rain correction of the last 24 hours may be out."""
+        doubt = levels.RAIN_MISFIT * abs(float(self.recent_rain_part[-1] - self.recent_rain_part[-25]))
+        if fit.rain and self.is_learning(fit.rain):
+            doubt += fit.rain.doubt_per_mm * float(self.recent_rain_mm[-24:].sum())
+            most_per_mm = abs(fit.rain.per_mm.value) + 2 * fit.rain.per_mm.error
+            doubt += _UNKNOWN_DRAINING * most_per_mm * float(self.recent_rain_mm.sum())
+        return doubt
+
+    def _redo_rain(self, rain: Rain) -> None:
+        """Make up for the hours of a storm that passed before its effect was known."""
+        rows = np.flatnonzero(np.isfinite(self.recent_corrected))
+        if not len(rows):
+            return
+        tanks_mm = [self.old_tanks_mm]
+        for rain_mm in self.recent_rain_mm:
+            tanks_mm.append(tanks_mm[-1] * HOURLY_DECAY + rain_mm * HOURLY_FILL)
+        short = (np.array(tanks_mm) * rain.tank_per_mm).sum(axis=1) - self.recent_rain_part
+        short = (short - short[rows[0]])[np.clip(np.arange(len(short)), rows[0], rows[-1])]
+        self.recent_rain_part += short
+        self.recent_corrected -= short
+        self.parts[_RAIN] += short[-1]
+
+    def take_strain(self, hour: Hour, fit: Fit | None, is_new_fit: bool) -> tuple[float, float, float]:
         """Gives the corrected value, its increment and its change."""
+        hour_ago = float(self.recent_corrected[-2])
+        if is_new_fit and fit and fit.rain and self.is_learning(fit.rain):
+            self._redo_rain(fit.rain)
         pressure = self.pressure.settle(fit and fit.per_hpa)
         neighbour = self.neighbour.settle(fit and fit.per_neighbour)
         if fit and self.sample_days is not None:
@@ -120,9 +154,9 @@ class Live:
         corrected = hour.value - float(self.parts.sum())
         self.recent_rain_part[-1] = self.parts[_RAIN]
         self.recent_corrected[-1] = corrected if fit else math.nan
-        earlier = self.recent_corrected[: 25 - _SHORTEST_DAY_HOURS].tolist()
+        earlier = self.recent_corrected[-25:-_SHORTEST_DAY_HOURS].tolist()
         day_ago = next((value for value in earlier if not math.isnan(value)), math.nan)
-        return corrected, corrected - self.recent_corrected[-2], corrected - day_ago
+        return corrected, corrected - hour_ago, corrected - day_ago
 
     def _find_step(self, hour: Hour, fit: Fit, moves: Floats, left: float) -> None:
         hours = hour.number - self.row_hour
@@ -133,6 +167,9 @@ class Live:
         ):
             if response and (missing[-1] or missing[max(-1 - hours, -25)]):
                 sd = math.hypot(sd, min(response.hourly_sd * hours, response.daily_sd))
+        if fit.rain:
+            rain_mm = float(self.tanks_mm[-1] - self.row_tanks_mm[-1])
+            sd = math.hypot(sd, 0.03 * moves[_RAIN], 0.5 * fit.rain.doubt_per_mm * rain_mm)
         if hours > 1.5 * self.spacing_hours:
             self.watch, moves[_STEPS] = self.watch.across_gap(left, hours, sd)
             return
@@ -141,7 +178,7 @@ class Live:
         if self.formula_step > 2 * sd and 3 * sd < abs(excess) < 5 * self.formula_step:
             moves[_COSEISMIC] += excess
             left -= excess
-        self.watch, moves[_STEPS] = self.watch.take(left, hours, math.hypot(sd, 0.03 * moves[_RAIN]))
+        self.watch, moves[_STEPS] = self.watch.take(left, hours, sd)
         if len(self.watch.held):
             self.held_for_quake += moves[_STEPS] if hour.events else 0.0
             return

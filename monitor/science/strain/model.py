@@ -37,13 +37,18 @@ class Rain:
         return bool(self.tank_per_mm.any())
 
     @property
+    def doubt_per_mm(self) -> float:
+        """How much of the response may be left in the record."""
+        return abs(self.per_mm.value - float(self.tank_per_mm.sum())) + 2 * self.per_mm.error
+
+    @property
     def tanks(self) -> list[tuple[float, float]]:
         """Each tank's time constant in hours (infinite if it never drains), and its response per mm."""
         used = np.flatnonzero(self.tank_per_mm)
         hours, per_mm = TANK_HOURS[used], self.tank_per_mm[used]
         if len(used) == 2 and used[1] - used[0] == 1:
             hours, per_mm = np.array([per_mm.sum() / (per_mm / hours).sum()]), per_mm.sum(keepdims=True)
-        return list(zip(np.where(hours < 1e6, hours, np.inf).tolist(), per_mm.tolist(), strict=True))
+        return list(zip(np.where(hours < 5000, hours, np.inf).tolist(), per_mm.tolist(), strict=True))
 
 
 @dataclass(frozen=True, eq=False)

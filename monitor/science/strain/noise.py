@@ -13,9 +13,11 @@ from monitor.science.strain import robust
 from monitor.science.strain.record import Flags
 
 _WANDER_HOURS = 24.0
-_ACTIVE_SDS = 3.5
+# Hours; how many such windows a record needs; and the limit in standard deviations, which is wider for short
+# windows, as they are many and have heavy tails.
+_WINDOWS = ((6, 4, 6.0), (24, 2, 3.5), (96, 10, 3.0))
 # A signal outlasts the wander's memory, so it needs more room than its own size.
-_SIGNAL_ROOM = 3.0
+_SIGNAL_ROOM = 4.0
 
 
 @dataclass(frozen=True)
@@ -56,27 +58,44 @@ def estimate(moves: Floats, length_hours: Floats, is_quiet: Flags, least_sd: flo
 def activity(moves: Floats, length_hours: Floats, least_sd: float) -> Floats:
     """The variance of hourly rate to allow where the record departs from its usual course; elsewhere 0."""
     allowed = np.zeros(len(moves))
-    for hours, needed in ((6, 4), (24, 2), (96, 10)):
+    for hours, needed, sds in _WINDOWS:
         count = _samples(hours, length_hours)
         if needed * count <= len(moves):
             rate = uniform_filter1d(moves, count) / uniform_filter1d(length_hours, count)
             centre, sd = robust.core(rate)
-            off = np.abs(rate - centre)
-            is_active = off > _ACTIVE_SDS * max(sd, least_sd / hours)
-            allowed = np.maximum(allowed, np.where(is_active, _SIGNAL_ROOM * off, 0))
+            # Growing from nothing, so that a stormy day just past the limit still counts.
+            beyond = np.abs(rate - centre) - sds * max(sd, least_sd / hours)
+            allowed = np.maximum(allowed, _SIGNAL_ROOM * beyond)
     reach = 2 * _samples(8, length_hours) + 1
     return np.asarray(maximum_filter1d(allowed, reach)) ** 2
 
 
-def whiten(columns: Floats, length_hours: Floats, noise: Noise, active: Floats, extra: Floats) -> Floats:
-    """Make the moves' errors independent and of unit size. `extra` is each move's own added variance."""
-    count = len(length_hours)
-    memory = max(2, _samples(_WANDER_HOURS, length_hours))
-    wander = np.sqrt(noise.wander + active) * length_hours
-    bands = np.zeros((min(memory, count), count))
-    for lag in range(len(bands)):
-        bands[lag, : count - lag] = (1 - lag / memory) * wander[lag:] * wander[: count - lag]
-    bands[0] = bands[0] * (1 + 1e-9) + 2 * noise.white + noise.walk * length_hours + extra
-    bands[1, :-1] -= noise.white
-    factor = cholesky_banded(bands, lower=True, check_finite=False)
-    return np.asarray(dtbtrs(factor, columns, uplo="L")[0])
+class Weights:
+    """How far each move is trusted. `extra` is each move's own added variance.
+
+    The quiet wander is weighted as a mere random walk. Its true weights would favour hour-to-hour detail
+    everywhere, which is where weather from a distant or slow gauge is least true.
+    """
+
+    def __init__(self, length_hours: Floats, noise: Noise, active: Floats, extra: Floats) -> None:
+        count = len(length_hours)
+        self._memory = max(2, _samples(_WANDER_HOURS, length_hours))
+        self._wander = np.sqrt(noise.wander) * length_hours
+        signal = np.sqrt(active) * length_hours
+        bands = np.zeros((min(self._memory, count), count))
+        for lag in range(len(bands)):
+            bands[lag, : count - lag] = (1 - lag / self._memory) * signal[lag:] * signal[: count - lag]
+        bands[0] *= 1 + 1e-9
+        bands[0] += 2 * noise.white + noise.walk * length_hours + self._wander**2 + extra
+        bands[1, :-1] -= noise.white
+        self._factor = cholesky_banded(bands, lower=True, check_finite=False)
+
+    def whiten(self, columns: Floats) -> Floats:
+        return np.asarray(dtbtrs(self._factor, columns, uplo="L")[0])
+
+    def wander_products(self, whitened: Floats) -> Floats:
+        """What the wander, being left out of the weights, adds to the covariance of the normal equations."""
+        weighted = dtbtrs(self._factor, whitened, uplo="L", trans="T")[0] * self._wander[:, None]
+        total = np.cumsum(np.pad(weighted, ((self._memory, self._memory), (0, 0))), axis=0)
+        sums = total[self._memory :] - total[: -self._memory]
+        return np.asarray(sums.T @ sums / self._memory)

@@ -32,17 +32,22 @@ def _inverse(products: Floats, precision: Floats) -> Floats:
     return np.asarray(np.linalg.inv(products * scales + 1e-10 * np.eye(len(scale))) * scales)
 
 
-def solve(gram: Floats, precision: Floats, tanks: list[int]) -> Solution:
+def solve(gram: Floats, precision: Floats, tanks: list[int], unweighted: Floats | None = None) -> Solution:
+    """`unweighted` is the covariance of the normal equations from noise that the weights leave out."""
     count = len(gram) - 1
     used = np.array([*range(len(precision)), *(len(precision) + tank for tank in tanks)])
     covariance = np.zeros((count, count))
     block = np.ix_(used, used)
     covariance[block] = _inverse(gram[block], np.append(precision, np.zeros(len(tanks))))
-    return Solution(covariance @ gram[:-1, -1], covariance)
+    more = 0.0 if unweighted is None else covariance @ unweighted @ covariance
+    return Solution(covariance @ gram[:-1, -1], covariance + more)
 
 
-def choose_tanks(gram: Floats, precision: Floats) -> list[int]:
-    """The best tank, or two that pull the same way: opposed ones could mimic any slow signal."""
+def choose_tanks(gram: Floats, precision: Floats, sign: float = 0.0) -> list[int]:
+    """The best tank, or two that pull the same way: opposed ones could mimic any slow signal.
+
+    A `sign` other than 0 is the only one allowed.
+    """
     fixed = len(precision)
     if len(gram) == fixed + 1:
         return []
@@ -50,18 +55,20 @@ def choose_tanks(gram: Floats, precision: Floats) -> list[int]:
     left = gram[fixed:, fixed:] - cross.T @ _inverse(gram[:fixed, :fixed], precision) @ cross
     products, pull = left[:-1, :-1], left[:-1, -1]
     own = np.maximum(products.diagonal(), 1e-9 * gram.diagonal()[fixed:-1] + 1e-300)
-    single = pull**2 / own - _TANK_COST
+    single = np.where(sign * pull >= 0, pull**2 / own, 0) - _TANK_COST
 
     one, other = np.triu_indices(len(own), 1)
     shared = products[one, other]
     determinant = own[one] * own[other] - shared**2
     first = own[other] * pull[one] - shared * pull[other]
     second = own[one] * pull[other] - shared * pull[one]
-    allowed = (first * second > 0) & (determinant > 1e-9 * own[one] * own[other])
+    allowed = (first * second > 0) & (sign * first >= 0) & (determinant > 1e-9 * own[one] * own[other])
     gain = (first * pull[one] + second * pull[other]) / np.where(allowed, determinant, np.inf)
     cost = (_TANK_COST[one] + _TANK_COST[other]) / 2 + np.where(
         other - one > 1, _SECOND_TANK_COST, _BETWEEN_COST
     )
     pair = np.where(allowed, gain - cost, -np.inf)
     best = int(pair.argmax())
-    return [int(one[best]), int(other[best])] if pair[best] > single.max() else [int(single.argmax())]
+    if pair[best] > single.max():
+        return [int(one[best]), int(other[best])]
+    return [int(single.argmax())] if sign * pull[single.argmax()] >= 0 else []

@@ -23,7 +23,8 @@ def usual_rate(moves: Floats, lengths: Floats) -> Floats:
 
 def find(moves: Floats, lengths: Floats, least_sd: float) -> Floats:
     """The part of each move that is a step."""
-    excess = moves - usual_rate(moves, lengths) * lengths
+    rate = usual_rate(moves, lengths)
+    excess = moves - rate * lengths
     size = np.abs(excess)
     # The running median is one of the samples, so the excess understates the noise; differences do not.
     rough = np.abs(np.diff(moves, prepend=moves[0])) / np.sqrt(2)
@@ -31,16 +32,20 @@ def find(moves: Floats, lengths: Floats, least_sd: float) -> Floats:
     sd = np.maximum(local, max(robust.spread(excess), 0.85 * robust.spread(rough), least_sd))
     # Among millions of samples, chance reaches further.
     threshold = max(STEP_SDS, np.sqrt(2 * np.log(len(moves) + 1)) + 1.5)
-    padded = np.pad(size, 2)
     steps = np.zeros(len(moves))
     for at in np.flatnonzero(size > threshold * sd):
-        first = last = at + 2
-        partner = first - 1 if padded[first - 1] > padded[first + 1] else first + 1
-        if padded[partner] > SECOND_SAMPLE_SDS * sd[at]:
-            first, last = min(first, partner), max(first, partner)
-        beside = max(padded[first - 1], padded[last + 1])
-        if size[at] > STANDS_OUT * beside or beside < 2 * sd[at]:
-            steps[first - 2 : last - 1] = excess[first - 2 : last - 1]
+        # Against one rate for all five samples: the running median follows a sudden onset, and hides it.
+        near = np.arange(at - 2, at + 3)
+        is_inside = (near >= 0) & (near < len(moves))
+        near = np.where(is_inside, near, at)
+        around = is_inside * np.abs(moves[near] - rate[at] * lengths[near])
+        first = last = 2
+        partner = 1 if around[1] > around[3] else 3
+        if around[partner] > SECOND_SAMPLE_SDS * sd[at] and size[near[partner]] > SECOND_SAMPLE_SDS * sd[at]:
+            first, last = min(2, partner), max(2, partner)
+        beside = max(around[first - 1], around[last + 1])
+        if size[at] > STANDS_OUT * beside or beside < 2.5 * sd[at]:
+            steps[near[first : last + 1]] = excess[near[first : last + 1]]
     return steps
 
 

@@ -32,7 +32,7 @@ _WAIT_LIMITS_HOURS = (12, 7 * 24)
 # Rain that adds this share to all that was seen before is worth a refit at once, and more as it drains.
 _NEW_RAIN_SHARE = 0.7
 _LEAST_RAIN_MM2 = 0.5
-_LEAST_WAIT_AFTER_RAIN_HOURS = 6
+_LEAST_WAIT_AFTER_RAIN_HOURS = 4
 _FLAGS = ("provisional", "rain_suspect", "weather_missing", "warming_up")
 
 
@@ -43,6 +43,9 @@ class Schedule:
     refit_hour: int | None = None
     new_rain_mm2: float = 0.0
     storm_hour: int = 0
+    # Sums of the squares of the earthquakes' steps by the formula: since the last fit, and before it.
+    new_quakes: float = 0.0
+    known_quakes: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,9 +89,12 @@ def advance(track: Track, observe: Observe, until_days: float) -> tuple[Track, C
         live.take_weather(hour)
         if hour.rain_mm > 0:
             schedule = replace(schedule, new_rain_mm2=schedule.new_rain_mm2 + hour.rain_mm**2)
+        if hour.formula_step:
+            schedule = replace(schedule, new_quakes=schedule.new_quakes + hour.formula_step**2)
         if not math.isnan(hour.value):
+            last_fit = found
             found, schedule = _refit_if_due(found, schedule, observe, hour.number)
-            corrected, increment, change = live.take_strain(hour, found)
+            corrected, increment, change = live.take_strain(hour, found, found is not last_fit)
             noise_level, alert_level, rain_suspect = _judge(found, quiet, live, change)
             values = (hour.number / 24, hour.value, *live.parts.tolist(), corrected, increment, change)
             flags = (quiet.provisional, rain_suspect, _lacks_weather(record, hour), found is None)
@@ -119,7 +125,8 @@ def _refit_if_due(
         return found, replace(schedule, refit_hour=hour + _WARM_UP_HOURS)
     known_mm2 = found.rain.evidence_mm2 if found and found.rain else 0.0
     is_storm = found is not None and schedule.new_rain_mm2 > max(_NEW_RAIN_SHARE * known_mm2, _LEAST_RAIN_MM2)
-    if hour < schedule.refit_hour and not is_storm:
+    is_swarm = found is not None and schedule.new_quakes > max(schedule.known_quakes, found.noise.sd(1) ** 2)
+    if hour < schedule.refit_hour and not is_storm and not is_swarm:
         return found, schedule
 
     record = _read(observe, schedule.window_hour, hour)
@@ -134,22 +141,23 @@ def _refit_if_due(
     age_hours = 24 * (record.time_days[-1] - record.time_days[0]) if len(record.time_days) else 0.0
     # After an outage longer than the window, the old fit serves through a new warm-up.
     if age_hours >= _WARM_UP_HOURS - 1 and is_enough(record.time_days):
-        found = fit(record, (window_hour / 24, tanks_mm), found and found.rain)
+        found = fit(record, (window_hour / 24, tanks_mm), found)
 
     storm_hour = hour if is_storm else schedule.storm_hour
     wait_hours = min(max(_WAIT_SHARE_OF_AGE * age_hours, _WAIT_LIMITS_HOURS[0]), _WAIT_LIMITS_HOURS[1])
     wait_hours = min(wait_hours, max((hour - storm_hour) / 2, _LEAST_WAIT_AFTER_RAIN_HOURS))
-    return found, Schedule(window_hour, tanks_mm, hour + round(wait_hours), 0.0, storm_hour)
+    # Old earthquakes fade, so that one great step does not hold off refits for ever.
+    quakes = (schedule.known_quakes + schedule.new_quakes) * (1.0 if is_swarm else 0.5)
+    return found, Schedule(window_hour, tanks_mm, hour + round(wait_hours), 0.0, storm_hour, 0.0, quakes)
 
 
 def _judge(found: Fit | None, quiet: Quiet, live: Live, change: float) -> tuple[float, int, bool]:
     if found is None:
         return math.nan, 0, False
     changes = np.array([change])
-    rain_change = live.recent_rain_part[-1:] - live.recent_rain_part[0]
     stale_hours = live.recent_no_pressure.sum(keepdims=True), live.recent_no_neighbour.sum(keepdims=True)
     level = np.array([math.nan if quiet.level is None else quiet.level])
-    level = levels.widened(found, level, rain_change, stale_hours)
+    level = levels.widened(found, level, np.array([live.rain_doubt(found)]), stale_hours)
     is_suspect = levels.rain_suspect(found, changes, live.recent_rain_mm.sum(keepdims=True))
     return float(level[0]), int(levels.alert_level(changes, level)[0]), bool(is_suspect[0])
 
