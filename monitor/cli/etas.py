@@ -135,6 +135,9 @@ def forecast(
     given: EtasInput,
     at_us: At,
     horizon_us: Horizon = DAY_US,
+    plan: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A table time,value of the driver's future.")
+    ] = None,
     m_max: MMax = 8.0,
     runs: Annotated[int, typer.Option(min=100, max=10_000_000, help="Futures to simulate.")] = 10_000,
     seed: Annotated[int, typer.Option(min=0, help="The same seed gives the same forecast.")] = 0,
@@ -147,6 +150,7 @@ def forecast(
     if horizon_us > _LONGEST_HORIZON_US:
         raise InputError("--horizon must be at most 366d")
     _, data = given.read(at_us, gaps)
+    planned = given.read_plan(plan, at_us) if plan else None
     fitted = given.fit(data, at_us, "forecast")
 
     at_days, horizon_days = given.days(at_us), horizon_us / DAY_US
@@ -157,7 +161,7 @@ def forecast(
     larger = [] if largest is None or largest >= m_max else [fitted.magnitudes.next_above(largest)]
     with progress("simulating"):
         [result] = fitted.forecast(
-            [horizon_days], m_max=m_max, magnitudes=magnitudes + larger, runs=runs, seed=seed
+            [horizon_days], planned, m_max=m_max, magnitudes=magnitudes + larger, runs=runs, seed=seed
         )
     if result.bounded:
         note(

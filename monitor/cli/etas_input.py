@@ -15,7 +15,7 @@ from monitor.times import DAY_US
 
 if TYPE_CHECKING:
     from monitor.records import Catalog
-    from monitor.science import EtasFit, Observations
+    from monitor.science import EtasFit, Observations, Plan
 
 _FEW_EVENTS = 50
 
@@ -56,6 +56,10 @@ class EtasInput:
     driver_column: Annotated[
         str | None, typer.Option(metavar="NAME", help="The driver's column, where it has several.")
     ] = None
+    beta: Annotated[
+        float | None,
+        options.positive_option("--beta", "NUMBER", "For driven: the beta that past swarms showed."),
+    ] = None
     c: Annotated[float | None, _kernel_option("--c", "DAYS", "Omori's c")] = None
     alpha: Annotated[float | None, _kernel_option("--alpha", "NUMBER", "alpha")] = None
     p: Annotated[float | None, _kernel_option("--p", "NUMBER", "Omori's p")] = None
@@ -76,6 +80,8 @@ class EtasInput:
         """The events that count, as the file has them and as the models take them."""
         if self.chosen in _NEED_A_DRIVER and not self.driver:
             raise InputError(f"--model {self.chosen} needs --driver FILE, a table time,value")
+        if self.beta and self.chosen not in _NEED_A_DRIVER:
+            raise InputError("--beta needs --driver FILE and the driven model")
         self._check_kernel()
         import numpy as np
 
@@ -101,6 +107,18 @@ class EtasInput:
         hidden = data.is_observed(event_days).sum() - masked.is_observed(event_days).sum()
         note(f"--mask-missed: events just after larger ones that only trigger others: {hidden:,}")
         return counted.events, masked
+
+    def read_plan(self, path: Path, at_us: int) -> "Plan":
+        from monitor.cli import reading
+        from monitor.science import Plan
+
+        if self.chosen not in _NEED_A_DRIVER:
+            raise InputError("--plan needs --driver FILE and the driven model")
+        table = reading.table_options(self.timezone, None, self.date_order, self.encoding)
+        samples = reading.series_of(path, None, table)
+        if not len(samples) or samples.time_us[-1] <= at_us:
+            raise InputError(f"{path} has no time after --at; each of its values holds up to its time")
+        return Plan((samples.time_us - self.from_us) / DAY_US, samples.value)
 
     def _check_kernel(self) -> None:
         from monitor.science.etas.omori import ALPHA_LIMITS, C_LIMITS_DAYS, P_LIMITS
@@ -146,7 +164,9 @@ class EtasInput:
                 # There is no maximum to find, and the forecast would come from this fit in any case.
                 fitted = FilteredFit("stationary", data, until_days)
             else:
-                fitted = fit_etas(data, until_days, self.chosen.value, c=self.c, alpha=self.alpha, p=self.p)
+                fitted = fit_etas(
+                    data, until_days, self.chosen.value, c=self.c, alpha=self.alpha, p=self.p, beta=self.beta
+                )
         self._note_limits(fitted, command)
         return fitted
 

@@ -108,11 +108,16 @@ def _note_silences(path: Path, silences: list[Span], reading: str) -> None:
         _note_on(path, f"and likewise {len(silences) - _SILENCES_NAMED} more")
 
 
-def driver_of(path: Path, column: str | None, options: TableOptions, window: Span) -> Series:
-    reading = read_series(read_file(path), str(path), column, replace(options, columns=None))
+def series_of(path: Path, column: str | None, options: TableOptions) -> Series:
+    reading = read_series(read_file(path), str(path), column, options)
     for text in reading.notes:
         _note_on(path, text)
-    samples = reading.records[reading.records.time_us < window.end_us]
+    return reading.records
+
+
+def driver_of(path: Path, column: str | None, options: TableOptions, window: Span) -> Series:
+    samples = series_of(path, column, replace(options, columns=None))
+    samples = samples[samples.time_us < window.end_us]
     if not (samples.time_us >= window.start_us).any():
         raise InputError(f"{path} has no values {_between(window)}; check its dates and --timezone")
     last_us = int(samples.time_us[-1])

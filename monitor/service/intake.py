@@ -15,8 +15,17 @@ from monitor.times import SECOND_US
 
 log = logging.getLogger(__name__)
 
-# These say when to ask, not what is asked, so changing them keeps the cursor.
-_TIMING_KEYS = {"every_us", "stale_after_us", "timeout_us", "pause_us", "reread_every_us"}
+# These say when and whom to ask, not what is asked, so changing them keeps the cursor.
+_TIMING_KEYS = {
+    "every_us",
+    "stale_after_us",
+    "timeout_us",
+    "pause_us",
+    "reread_every_us",
+    "delay_us",
+    "server",
+    "dataselect",
+}
 
 
 def open_feed(config: Config, name: str, scope: Scope, stop: threading.Event) -> Feed[Any]:

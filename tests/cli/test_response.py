@@ -56,3 +56,24 @@ def test_mistakes_name_their_cause(cli, flags, cause):
     outcome = cli(COMMAND, flags)
     assert (outcome.code, outcome.out) == (2, "")
     assert cause in outcome.err
+
+
+def test_a_forecast_follows_a_planned_shut_in(cli, shared_data):
+    events, rates = (
+        shared_data / "driven" / f"basel2006_{name}" for name in ("events.csv", "injection.csv.gz")
+    )
+    command = (
+        "etas forecast",
+        events,
+        "--driver",
+        rates,
+        "--m-min 0.9 --from 2006-12-02T18:19 --at 2006-12-07",
+    )
+    medians = {}
+    for name, later_rate in {"on": 2.5, "shut": 0}.items():
+        Path("plan.csv").write_text(f"time,value\n2006-12-07T12:00Z,2.5\n2006-12-08,{later_rate}\n")
+        medians[name] = cli(*command, "--horizon 3d --plan plan.csv --runs 500 --beta 3").json["median"]
+    assert 100 < medians["shut"] < 0.7 * medians["on"]
+    Path("plan.csv").write_text("time,value\n2006-12-06,0\n")
+    assert "no time after --at" in cli(*command, "--plan plan.csv").err
+    assert "--plan needs --driver" in cli(*command, "--model adaptive --plan plan.csv").err
