@@ -23,6 +23,7 @@ FEEDS = {
         "covers_from": "2020-01-01",
         "covers_until": "now",
         "gaps": [],
+        "every": "1h",
     },
     "meter": {"kind": "series", "path": "meter.csv", "unit": "nanostrain"},
     "air": {"kind": "series", "path": "air.csv", "unit": "hPa"},
