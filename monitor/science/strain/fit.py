@@ -16,6 +16,8 @@ _SIGNIFICANT_SDS = 2.5
 _UNLOADING_SDS = 8.0
 _FORMULA_SCATTER = 0.35
 _SWARM_ROOM = 30.0
+# Steps scatter about the formula by factors, so one of them can pull its size far.
+_SIGN_SDS, _SIZE_SDS = 2.0, 5.0
 # Beyond this, a small earthquake has merely shared its hour with some other step.
 _LARGEST_FACTOR = 4.0
 # In units of a usual move.
@@ -114,9 +116,9 @@ def fit(record: Record, tanks_start: tuple[float, Floats] | None = None, earlier
 
 def _formula_factor(found: Coefficient, earlier: Fit | None) -> float:
     """The formula as printed, with the data's sign, unless the data plainly want another size."""
-    if not _SIGNIFICANT_SDS * found.error < abs(found.value) < _LARGEST_FACTOR:
+    if not _SIGN_SDS * found.error < abs(found.value) < _LARGEST_FACTOR:
         known = earlier.coseismic_factor if earlier else 0.0
         is_refuted = 0 < _SIGNIFICANT_SDS * found.error < abs(known - found.value) < _LARGEST_FACTOR
         return 0.0 if is_refuted else known
     sign = float(np.sign(found.value))
-    return sign if abs(found.value - sign) <= _SIGNIFICANT_SDS * found.error else found.value
+    return sign if abs(found.value - sign) <= _SIZE_SDS * found.error else found.value

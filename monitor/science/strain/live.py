@@ -72,6 +72,8 @@ class Live:
     recent_rain_mm: Floats = field(default_factory=_filled(levels.RAIN_MEMORY_HOURS))
     recent_corrected: Floats = field(default_factory=_filled(levels.RAIN_MEMORY_HOURS + 1, math.nan))
     recent_rain_part: Floats = field(default_factory=_filled(levels.RAIN_MEMORY_HOURS + 1))
+    recent_formula: Floats = field(default_factory=_filled(levels.RAIN_MEMORY_HOURS + 1))  # unless measured
+    formula_factor: float = 0.0
     recent_no_pressure: Floats = field(default_factory=_filled(25))
     recent_no_neighbour: Floats = field(default_factory=_filled(25))
 
@@ -92,6 +94,7 @@ class Live:
             (self.recent_rain_mm, rain_mm),
             (self.recent_corrected, math.nan),
             (self.recent_rain_part, self.parts[_RAIN]),
+            (self.recent_formula, 0.0),
             (self.recent_no_pressure, math.isnan(hour.pressure_hpa)),
             (self.recent_no_neighbour, math.isnan(hour.neighbour)),
         ):
@@ -125,11 +128,20 @@ class Live:
         self.recent_corrected -= short
         self.parts[_RAIN] += short[-1]
 
+    def _redo_quakes(self, factor: float) -> None:
+        """Likewise for a swarm's small steps, from before their sign was known."""
+        short = (factor - self.formula_factor) * np.cumsum(self.recent_formula)
+        self.recent_corrected -= short
+        self.parts[_COSEISMIC] += short[-1]
+        self.formula_factor = factor
+
     def take_strain(self, hour: Hour, fit: Fit | None, is_new_fit: bool) -> tuple[float, float, float]:
         """Gives the corrected value, its increment and its change."""
         hour_ago = float(self.recent_corrected[-2])
         if is_new_fit and fit and fit.rain and self.is_learning(fit.rain):
             self._redo_rain(fit.rain)
+        if fit and fit.coseismic_factor != self.formula_factor:
+            self._redo_quakes(fit.coseismic_factor)
         pressure = self.pressure.settle(fit and fit.per_hpa)
         neighbour = self.neighbour.settle(fit and fit.per_neighbour)
         if fit and self.sample_days is not None:
@@ -178,8 +190,11 @@ class Live:
         if self.formula_step > 2 * sd and 3 * sd < abs(excess) < 5 * self.formula_step:
             moves[_COSEISMIC] += excess
             left -= excess
+        else:
+            self.recent_formula[-1] = self.formula_step
         self.watch, moves[_STEPS] = self.watch.take(left, hours, sd)
         if len(self.watch.held):
+            self.recent_formula[-1] = 0.0
             self.held_for_quake += moves[_STEPS] if hour.events else 0.0
             return
         if not moves[_STEPS]:
