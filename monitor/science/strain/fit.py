@@ -76,7 +76,7 @@ def fit(record: Record, tanks_start: tuple[float, Floats] | None = None, earlier
     doubt += sum(100 * each.own_steps(length_hours) ** 2 for each in (pressure, neighbour) if each.usual_move)
     companions = {_PRESSURE: pressure, _NEIGHBOUR: neighbour}
     # A swarm's many small steps add up to the shape of its intrusion, so only their detail counts.
-    room = (_SWARM_ROOM * uniform_filter1d(np.minimum(formula, 0.5) / length_hours, 12)) ** 2
+    room = np.minimum(_SWARM_ROOM * uniform_filter1d(np.minimum(formula, 0.5) / length_hours, 12), 1) ** 2
     design = np.asfortranarray(design)
     problem = Problem(design, precision, length_hours, is_gap, doubt, room, 2 * formula, companions, least_sd)
     solution, without_rain, quiet = problem.solve()

@@ -1,6 +1,7 @@
 """Correcting a whole record with one fit, on its own samples."""
 
 import numpy as np
+from scipy.ndimage import median_filter
 
 from monitor.science._jit import Floats
 from monitor.science.strain import coseismic, levels, robust, steps, weather
@@ -85,7 +86,8 @@ def _steps(record: Record, found: Fit, moves: Floats, no_pressure: Flags) -> tup
 
     # A step that the formula makes large is measured, even beside another.
     sd = max(robust.spread(moves), least_sd)
-    is_large = formula > 2 * sd
+    # In a dense swarm enough other intervals must remain to show the rate.
+    is_large = formula > np.maximum(steps.STEP_SDS * sd, 2 * median_filter(formula, 13))
     plain = ~is_gap & ~is_large
     if is_large.any() and plain.any():
         rate = steps.usual_rate(moves[plain], length_hours[plain])

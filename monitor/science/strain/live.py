@@ -12,9 +12,11 @@ from monitor.science.strain.hours import Hour
 from monitor.science.strain.live_steps import Watch
 from monitor.science.strain.model import Fit, Rain, Response
 from monitor.science.strain.record import PARTS
+from monitor.science.strain.steps import STEP_SDS
 from monitor.science.strain.weather import HOURLY_DECAY, HOURLY_FILL, TANK_HOURS
 
 _TIDE, _PRESSURE, _RAIN, _DRIFT, _NEIGHBOUR, _STEPS, _COSEISMIC = range(len(PARTS))
+_LONGEST_INTERVAL_HOURS = 3
 _UNKNOWN_DRAINING = 0.3
 _LONGEST_CATCH_UP_HOURS = 36
 # Where a gap hides the sample of 24 hours ago, one at least this old serves.
@@ -74,8 +76,9 @@ class Live:
     recent_rain_part: Floats = field(default_factory=_filled(levels.RAIN_MEMORY_HOURS + 1))
     recent_formula: Floats = field(default_factory=_filled(levels.RAIN_MEMORY_HOURS + 1))  # unless measured
     formula_factor: float = 0.0
-    recent_no_pressure: Floats = field(default_factory=_filled(25))
-    recent_no_neighbour: Floats = field(default_factory=_filled(25))
+    last_excess: float = 0.0
+    pressure_ages_hours: Floats = field(default_factory=_filled(25))
+    neighbour_ages_hours: Floats = field(default_factory=_filled(25))
 
     def take_weather(self, hour: Hour) -> None:
         """Every hour, with strain or without."""
@@ -95,8 +98,8 @@ class Live:
             (self.recent_corrected, math.nan),
             (self.recent_rain_part, self.parts[_RAIN]),
             (self.recent_formula, 0.0),
-            (self.recent_no_pressure, math.isnan(hour.pressure_hpa)),
-            (self.recent_no_neighbour, math.isnan(hour.neighbour)),
+            (self.pressure_ages_hours, hour.number - self.pressure.hour),
+            (self.neighbour_ages_hours, hour.number - self.neighbour.hour),
         ):
             recent[:-1] = recent[1:]
             recent[-1] = latest
@@ -174,20 +177,28 @@ class Live:
         hours = hour.number - self.row_hour
         sd = fit.noise.sd(hours)
         for response, missing in (
-            (fit.per_hpa, self.recent_no_pressure),
-            (fit.per_neighbour, self.recent_no_neighbour),
+            (fit.per_hpa, self.pressure_ages_hours),
+            (fit.per_neighbour, self.neighbour_ages_hours),
         ):
             if response and (missing[-1] or missing[max(-1 - hours, -25)]):
                 sd = math.hypot(sd, min(response.hourly_sd * hours, response.daily_sd))
         if fit.rain:
             rain_mm = float(self.tanks_mm[-1] - self.row_tanks_mm[-1])
             sd = math.hypot(sd, 0.03 * moves[_RAIN], 0.5 * fit.rain.doubt_per_mm * rain_mm)
-        if hours > 1.5 * self.spacing_hours:
+        # A sample short of the hour has not felt all of that hour's rain, or of a signal.
+        early_hours = hour.number - 24 * hour.sample_days, self.row_hour - 24 * (self.sample_days or 0.0)
+        per_mm = fit.rain.per_mm.value if fit.rain else 0.0
+        unfelt = per_mm * max(early_hours) * float(self.recent_rain_mm[-1 - hours :].max())
+        sd = math.hypot(sd, unfelt, self.watch.rate * (early_hours[0] - early_hours[1]))
+        if hours > max(1.5 * self.spacing_hours, _LONGEST_INTERVAL_HOURS):
             self.watch, moves[_STEPS] = self.watch.across_gap(left, hours, sd)
             return
         # A step that the formula makes large is measured, and never given back.
         excess = left - self.watch.rate * hours
-        if self.formula_step > 2 * sd and 3 * sd < abs(excess) < 5 * self.formula_step:
+        # The same excess twice running is a new rate, whatever earthquakes came with it.
+        is_new = abs(excess - self.last_excess) > 3 * sd
+        self.last_excess = excess
+        if self.formula_step > STEP_SDS * sd and is_new and 3 * sd < abs(excess) < 2 * self.formula_step:
             moves[_COSEISMIC] += excess
             left -= excess
         else:

@@ -12,7 +12,6 @@ from monitor.science.strain.steps import SECOND_SAMPLE_SDS, STANDS_OUT, STEP_SDS
 
 _RATES_KEPT = 13
 _LONGEST_BRIDGE_HOURS = 24.0
-_LONGEST_GUESS_HOURS = 3.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +35,7 @@ class Watch:
         watch = replace(self, held=np.empty(0))
         if hours <= _LONGEST_BRIDGE_HOURS and could_be_signal(move, hours, (rate,), sd):
             return watch, 0.0
-        return watch, move - (rate * hours if hours <= _LONGEST_GUESS_HOURS else 0.0)
+        return watch, move
 
     def take(self, move: float, hours: float, sd: float) -> tuple["Watch", float]:
         """Also gives what to add to the steps, which is a refund if held jumps prove to be a signal."""

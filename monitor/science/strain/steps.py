@@ -51,4 +51,4 @@ def find(moves: Floats, lengths: Floats, least_sd: float) -> Floats:
 
 def could_be_signal(move: float, length: float, rates: tuple[float, ...], sd: float) -> bool:
     """Whether the move across a gap is one that the rates beside the gap, or rest, would give."""
-    return 1.5 * min(0, *rates) * length - 4 * sd <= move <= 1.5 * max(0, *rates) * length + 4 * sd
+    return 1.5 * min(0, *rates) * length - 3 * sd <= move <= 1.5 * max(0, *rates) * length + 3 * sd

@@ -68,7 +68,11 @@ def expected_sizes(length_days: float, spacing_days: float) -> Floats:
 
     As a prior, these keep waves that are too close to tell apart from cancelling each other.
     """
-    seen = (2.2 * spacing_days < _PERIOD_DAYS) & (max(length_days / _CYCLES_NEEDED, 1.5) > _PERIOD_DAYS)
+    cycles_a_sample = spacing_days / _PERIOD_DAYS
+    apparent_per_day = np.abs(cycles_a_sample - np.round(cycles_a_sample)) / spacing_days
+    # A daily wave that sparse samples turn into a slow one could take up a signal.
+    is_slow = _PERIOD_DAYS > 2
+    seen = np.where(is_slow, length_days > _CYCLES_NEEDED * _PERIOD_DAYS, apparent_per_day > 0.5)
     sizes = _SIZES * seen
     nodal = [sizes[_MODULATED] * _MODULATION] * 4 if length_days > NODAL_FROM_DAYS else []
     return np.concatenate([sizes, sizes, *nodal])

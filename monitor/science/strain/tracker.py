@@ -93,6 +93,8 @@ def advance(track: Track, observe: Observe, until_days: float) -> tuple[Track, C
             schedule = replace(schedule, new_quakes=schedule.new_quakes + hour.formula_step**2)
         if not math.isnan(hour.value):
             last_fit = found
+            if found and _awaits_sign(found, live, hour.number):
+                schedule = replace(schedule, refit_hour=hour.number)
             found, schedule = _refit_if_due(found, schedule, observe, hour.number)
             corrected, increment, change = live.take_strain(hour, found, found is not last_fit)
             noise_level, alert_level, rain_suspect = _judge(found, quiet, live, change)
@@ -116,6 +118,12 @@ def _lacks_weather(record: Record, hour: Hour) -> bool:
     return (record.pressure_days is not None and math.isnan(hour.pressure_hpa)) or (
         record.rain_days is not None and math.isnan(hour.rain_mm)
     )
+
+
+def _awaits_sign(found: Fit, live: Live, hour: int) -> bool:
+    """Whether a swarm's small steps are piling up with no sign to remove them by."""
+    is_rested = hour - 24 * found.fitted_days >= _WAIT_LIMITS_HOURS[0]
+    return not found.coseismic_factor and is_rested and live.recent_formula.sum() > 10 * found.noise.sd(1)
 
 
 def _refit_if_due(
@@ -151,11 +159,16 @@ def _refit_if_due(
     return found, Schedule(window_hour, tanks_mm, hour + round(wait_hours), 0.0, storm_hour, 0.0, quakes)
 
 
+def _at_both_ends(ages_hours: Floats) -> Floats:
+    """A lapse in the middle of the day has been made up, and does not touch its change."""
+    return np.array([ages_hours[0] + ages_hours[-1]])
+
+
 def _judge(found: Fit | None, quiet: Quiet, live: Live, change: float) -> tuple[float, int, bool]:
     if found is None:
         return math.nan, 0, False
     changes = np.array([change])
-    stale_hours = live.recent_no_pressure.sum(keepdims=True), live.recent_no_neighbour.sum(keepdims=True)
+    stale_hours = _at_both_ends(live.pressure_ages_hours), _at_both_ends(live.neighbour_ages_hours)
     level = np.array([math.nan if quiet.level is None else quiet.level])
     level = levels.widened(found, level, np.array([live.rain_doubt(found)]), stale_hours)
     is_suspect = levels.rain_suspect(found, changes, live.recent_rain_mm.sum(keepdims=True))
