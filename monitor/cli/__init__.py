@@ -40,8 +40,8 @@ app.command()(catalog.catalog)
 app.command()(stress.stress)
 
 _etas = _typer("Fit, score and forecast with temporal ETAS models.")
-for _command in (etas.fit, etas.score, etas.forecast, response.response):
-    _etas.command()(_command)
+for _model_command in (etas.fit, etas.score, etas.forecast, response.response):
+    _etas.command()(_model_command)
 app.add_typer(_etas, name="etas")
 
 _strain = _typer("Work with raw strain or tilt records.")

@@ -61,8 +61,8 @@ def readings(record):
     return {feed: Series(time_us, values) for feed, values in columns.items()}
 
 
-def set_up(folder, driver=DRIVER):
-    forecast = {"runs": 400, "horizons": ["12h"], "model": "driven"}
+def set_up(folder, driver=DRIVER, m_max=8):
+    forecast = {"runs": 400, "horizons": ["12h"], "model": "driven", "m_max": m_max}
     return configure(folder, {"driver": driver, "forecast": forecast}, feeds=FEEDS)
 
 
@@ -175,7 +175,11 @@ def test_a_new_plan_brings_a_new_forecast_and_a_spent_one_is_dropped(tmp_path):
     rates = np.repeat(rng.uniform(0, 4, 25), 12)[: len(hours)] * (hours < 24 * 9) + 4.0 * (hours >= 24 * 9)
     days = simulation.poisson_times(rng, hours / 24, 0.5 + 2 * lfilter([1.0], [1.0, -np.exp(-0.078)], rates))
     events, series = [quake(float(time)) for time in days], {"meter": Series(day(0) + HOUR_US * hours, rates)}
-    station, plan = Station(set_up(tmp_path, {"feed": "meter", "plan": "plan.csv"})), tmp_path / "plan.csv"
+    # Every event here is an M2.0, so the forecast is told to make no large ones.
+    station, plan = (
+        Station(set_up(tmp_path, {"feed": "meter", "plan": "plan.csv"}, m_max=2.1)),
+        tmp_path / "plan.csv",
+    )
 
     def issued(days):
         feed_until(station, events, series, days)

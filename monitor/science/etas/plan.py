@@ -8,7 +8,7 @@ from monitor.science._jit import Floats
 
 
 def interval_means(sample_days: Floats, values: Floats, edges_days: Floats) -> Floats:
-    """Between each edge and the next, of a driver whose values hold over the intervals that end at their times."""
+    """Between each edge and the next, of values that hold over the intervals that end at their times."""
     totals = np.append(0.0, np.cumsum(values[1:] * np.diff(sample_days)))
     means: Floats = np.diff(np.interp(edges_days, sample_days, totals)) / np.diff(edges_days)
     return means

@@ -85,7 +85,9 @@ def lay_nodes(data: Observations, state: State, until_days: float) -> Nodes:
 def run(state: State, nodes: Nodes, learned: Kernel | None = None) -> Run:
     """The rate and its integral at each node; without a kernel, only the state is of use."""
     learned = learned or _NO_KERNEL
-    later, (rates, integrals, factors) = _carry(state, nodes, learned, nodes.watched.astype(float), _empty_design(0))
+    later, (rates, integrals, factors) = _carry(
+        state, nodes, learned, nodes.watched.astype(float), _empty_design(0)
+    )
     middles_days = (nodes.time_days + np.append(state.time_days, nodes.time_days[:-1])[: len(rates)]) / 2
     parts = np.floor((middles_days - state.clock[ORIGIN]) * DAY_PARTS).astype(np.int64) % DAY_PARTS
     daily = learned.by_day_part[parts]
