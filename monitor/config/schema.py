@@ -71,7 +71,7 @@ class StressSettings(Settings):
 class ForecastSettings(Settings):
     horizons: Annotated[tuple[Horizon, ...], _ONE_OR_MANY] = Field(default=("6h", "1d", "7d"), min_length=1)
     model: Literal["auto", "stationary", "adaptive", "driven", "flexible"] = "auto"
-    every_us: DurationUs = Field(default=6 * HOUR_US, alias="every", ge=MINUTE_US)
+    every_us: DurationUs = Field(default=12 * HOUR_US, alias="every", ge=MINUTE_US)
     runs: int = Field(default=2000, ge=100, le=1_000_000)
     m_max: float = Field(default=8.0, le=10)
     magnitudes: Annotated[tuple[float, ...], _ONE_OR_MANY] = (4.0, 5.0, 6.0)

@@ -62,7 +62,7 @@ def readings(record):
 
 
 def set_up(folder, driver=DRIVER, m_max=8):
-    forecast = {"runs": 400, "horizons": ["12h"], "model": "driven", "m_max": m_max}
+    forecast = {"runs": 400, "horizons": ["12h"], "model": "driven", "every": "6h", "m_max": m_max}
     return configure(folder, {"driver": driver, "forecast": forecast}, feeds=FEEDS)
 
 

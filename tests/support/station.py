@@ -58,7 +58,7 @@ def write_events(path: Path, events: list[Event]) -> None:
 
 def configure(folder: Path, region: dict | None = None, feed: dict | None = None, **more: object) -> Config:
     """The region `here` on the file feed `quakes`. `more` adds or replaces top-level keys."""
-    forecast = {"runs": 100, "horizons": ["1d"]}
+    forecast = {"runs": 100, "horizons": ["1d"], "every": "6h"}
     document = {
         "feeds": {"quakes": {"kind": "file", "path": "events.csv", **(feed or {})}},
         "regions": {"here": {"catalog": "quakes", "m_min": 2.0, "forecast": forecast, **(region or {})}},
