@@ -48,4 +48,4 @@ regions:
 #     - json://127.0.0.1:9000/hook
 #     - mailtos://monitor:${SMTP_PASSWORD}@mail.example.org?to=duty@example.org
 #   rules:
-#     - {name: loading, region: boso, series: stress, field: lower_mpa, above: 3, clear_below: 1}
+#     - {name: loading, region: boso, series: stress, field: stress_mpa, above: 5, clear_below: 1}

@@ -53,9 +53,8 @@ class EtasInput:
     driver: Annotated[
         Path | None, typer.Option(metavar="FILE", help="A table time,value of what pushes activity up.")
     ] = None
-    driver_column: Annotated[
-        str | None, typer.Option(metavar="NAME", help="The driver's column, where it has several.")
-    ] = None
+    driver_column: options.DriverColumn = None
+    negate_driver: options.NegateDriver = False
     beta: Annotated[
         float | None,
         options.positive_option("--beta", "NUMBER", "For driven: the beta that past swarms showed."),
@@ -94,7 +93,7 @@ class EtasInput:
         counted = reading.counted_events(self.file, table, self.m_min, window, gaps)
         driven = []
         if self.driver and self.chosen in _NEED_A_DRIVER:
-            samples = reading.driver_of(self.driver, self.driver_column, table, window)
+            samples = reading.driver_of(self.driver, self.driver_column, self.negate_driver, table, window)
             driven = [(samples.time_us - self.from_us) / DAY_US, samples.value]
         elif self.driver:
             note(f"--model {self.chosen} does not use --driver")

@@ -140,3 +140,9 @@ DateOrderOption = Annotated[
 Encoding = Annotated[
     str | None, typer.Option(metavar="NAME", help="Of a file that is not UTF-8, UTF-16 or Shift-JIS.")
 ]
+DriverColumn = Annotated[
+    str | None, typer.Option(metavar="NAME", help="The driver's column, where it has several.")
+]
+NegateDriver = Annotated[
+    bool, typer.Option("--negate-driver", help="For a meter that an intrusion makes fall.")
+]

@@ -115,7 +115,7 @@ def series_of(path: Path, column: str | None, options: TableOptions) -> Series:
     return reading.records
 
 
-def driver_of(path: Path, column: str | None, options: TableOptions, window: Span) -> Series:
+def driver_of(path: Path, column: str | None, negate: bool, options: TableOptions, window: Span) -> Series:
     samples = series_of(path, column, replace(options, columns=None))
     samples = samples[samples.time_us < window.end_us]
     if not (samples.time_us >= window.start_us).any():
@@ -123,7 +123,7 @@ def driver_of(path: Path, column: str | None, options: TableOptions, window: Spa
     last_us = int(samples.time_us[-1])
     if window.end_us - last_us > _PLAUSIBLE_SPACINGS * np.diff(samples.time_us[-2:]).sum():
         _note_on(path, f"the driver is taken as zero soon after its value of {format_second(last_us)}")
-    return samples
+    return Series(samples.time_us, -samples.value) if negate else samples
 
 
 def _between(span: Span) -> str:

@@ -56,7 +56,8 @@ def response(
     onset: Annotated[
         str | None, typer.Option(metavar="LAT,LON", help="Give the beta of a swarm that begins here.")
     ] = None,
-    driver_column: Annotated[str | None, typer.Option(metavar="NAME", help="The driver's column.")] = None,
+    driver_column: options.DriverColumn = None,
+    negate_driver: options.NegateDriver = False,
     timezone: options.Timezone = None,
     columns: options.Columns = None,
     date_order: options.DateOrderOption = None,
@@ -79,7 +80,7 @@ def response(
     table = reading.table_options(timezone, columns, date_order, encoding)
     whole = Span(min(start for start, _ in windows), max(end for _, end in windows) + 1)
     events = reading.counted_events(file, table, m_min, whole, gaps=False).events
-    samples = reading.driver_of(driver, driver_column, table, whole)
+    samples = reading.driver_of(driver, driver_column, negate_driver, table, whole)
 
     series, reports = [], []
     with progress("fitting") as show:

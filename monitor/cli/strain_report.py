@@ -20,7 +20,7 @@ _DAYS_TO_RESOLVE = 15
 
 
 def _pair(found: Coefficient | Response | None) -> dict[str, float] | None:
-    return found and {"value": float(f"{found.value:.6g}"), "error": float(f"{found.error:.3g}")}
+    return {"value": float(f"{found.value:.6g}"), "error": float(f"{found.error:.3g}")} if found else None
 
 
 def _steps(result: Corrected, time_us: NDArray[np.int64], least: float) -> list[dict[str, Any]]:

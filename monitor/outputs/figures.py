@@ -74,7 +74,7 @@ def panels(
         yield axes
         for panel in axes:
             if panel.get_legend_handles_labels()[0]:
-                panel.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=4, borderaxespad=0.1)
+                panel.legend(loc="lower left", bbox_to_anchor=(0.05, 1), ncols=4, borderaxespad=0.1)
             if not any(np.size(line.get_xdata()) for line in panel.lines):
                 panel.text(0.5, 0.5, "nothing to show", ha="center", color=GREY, transform=panel.transAxes)
                 panel.tick_params(which="both", left=False, labelleft=False)

@@ -77,3 +77,14 @@ def test_a_forecast_follows_a_planned_shut_in(cli, shared_data):
     Path("plan.csv").write_text("time,value\n2006-12-06,0\n")
     assert "no time after --at" in cli(*command, "--plan plan.csv").err
     assert "--plan needs --driver" in cli(*command, "--model adaptive --plan plan.csv").err
+
+
+def test_a_negated_driver_gives_the_fit_of_its_mirror_image(cli):
+    rng, hours = np.random.default_rng(1), np.arange(240)
+    values = np.repeat(rng.exponential(3, 20), 12)
+    write_events("events.csv", simulation.poisson_times(rng, hours / 24, 1 + 8 * values))
+    write_table("up.csv", "value", hours / 24, values)
+    write_table("down.csv", "value", hours / 24, -values)
+    command = f"etas fit events.csv --m-min 2 --from {day(0)} --to {day(9)} --driver"
+    assert cli(command, "down.csv --negate-driver").json == cli(command, "up.csv").json
+    assert cli(command, "down.csv").code == 2

@@ -70,7 +70,7 @@ def _rain(record: Record, found: Fit) -> Floats:
         return np.zeros(len(record.time_days))
     used = found.rain.tank_per_mm != 0
     levels_mm = weather.tank_levels_mm(record.rain_days, record.rain_mm, record.time_days, tanks=used)
-    return levels_mm @ found.rain.tank_per_mm[used]
+    return np.asarray(levels_mm @ found.rain.tank_per_mm[used], float)
 
 
 def _steps(record: Record, found: Fit, moves: Floats, no_pressure: Flags) -> tuple[Floats, Floats]:

@@ -57,7 +57,7 @@ def widened(fit: Fit, level: Floats, rain_doubt: Floats, stale_hours: tuple[Floa
     for response, hours in zip((fit.per_hpa, fit.per_neighbour), stale_hours, strict=True):
         if response:
             variance += (3.5 * np.minimum(response.hourly_sd * hours, response.daily_sd)) ** 2
-    return np.sqrt(variance)
+    return np.asarray(np.sqrt(variance), float)
 
 
 def alert_level(change: Floats, noise_level: Floats) -> Indices:

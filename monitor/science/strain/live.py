@@ -145,8 +145,8 @@ class Live:
             self._redo_rain(fit.rain)
         if fit and fit.coseismic_factor != self.formula_factor:
             self._redo_quakes(fit.coseismic_factor)
-        pressure = self.pressure.settle(fit and fit.per_hpa)
-        neighbour = self.neighbour.settle(fit and fit.per_neighbour)
+        pressure = self.pressure.settle(fit.per_hpa if fit else None)
+        neighbour = self.neighbour.settle(fit.per_neighbour if fit else None)
         if fit and self.sample_days is not None:
             moves = np.zeros(len(PARTS))
             before, now = fit.tide_at(np.array([self.sample_days, hour.sample_days]))

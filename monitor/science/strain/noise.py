@@ -30,7 +30,8 @@ class Noise:
 
     def sd(self, hours: float) -> float:
         """Of a change over so long."""
-        return (2 * self.white + self.walk * hours + self.wander * hours * min(hours, _WANDER_HOURS)) ** 0.5
+        variance = 2 * self.white + self.walk * hours + self.wander * hours * min(hours, _WANDER_HOURS)
+        return float(variance**0.5)
 
 
 def _samples(hours: float, length_hours: Floats) -> int:
@@ -67,7 +68,7 @@ def activity(moves: Floats, length_hours: Floats, least_sd: float) -> Floats:
             beyond = np.abs(rate - centre) - sds * max(sd, least_sd / hours)
             allowed = np.maximum(allowed, _SIGNAL_ROOM * beyond)
     reach = 2 * _samples(8, length_hours) + 1
-    return np.asarray(maximum_filter1d(allowed, reach)) ** 2
+    return np.asarray(maximum_filter1d(allowed, reach) ** 2, float)
 
 
 class Weights:
