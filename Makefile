@@ -16,7 +16,7 @@ run: setup
 
 test: setup
 	@sh .ci/fetch-influxd || { echo "No influxd: the tests that need it cannot run." >&2; [ "$$CI" != true ]; }
-	$(BIN)/pytest -n 2
+	$(BIN)/pytest -n 2 --dist worksteal
 
 lint: setup
 	$(BIN)/ruff check .

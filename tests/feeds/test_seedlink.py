@@ -63,6 +63,8 @@ def test_b916_gives_the_published_gauge_strains(b916, server, now_us, gauge):
 def test_obspys_client_as_it_comes_reads_the_test_server(b916, server):
     from obspy.clients.seedlink.client.seedlinkconnection import SeedLinkConnection
 
+    # Unlike the feed, ObsPy takes whatever part of the greeting has arrived for all of it.
+    server.splits_hello = False
     client = SeedLinkConnection(timeout=10)
     client.sladdr, client.dialup = server.address, True
     client.add_stream("PB", "B916", "T0RS?", 17, None)

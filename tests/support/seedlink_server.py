@@ -28,6 +28,7 @@ class SeedlinkServer:
         self.sent: list[int] = []
         self.clients: set[socket.socket] = set()
         self.fault: Fault | None = None
+        self.splits_hello = True
         self.packets_before_fault = 0
         self._server = socketserver.ThreadingTCPServer(("127.0.0.1", 0), _Handler)
         self._server.owner, self._server.daemon_threads = self, True
@@ -65,8 +66,9 @@ class _Handler(socketserver.BaseRequestHandler):
             if self.owner.fault == "mute":
                 continue
             if command == "HELLO":
-                self.request.sendall(b"SeedLink v3.1 (loopback) :: SLPROTO:3.1\r\n")
-                self.request.sendall(b"Test station\r\n")
+                lines = [b"SeedLink v3.1 (loopback) :: SLPROTO:3.1\r\n", b"Test station\r\n"]
+                for part in lines if self.owner.splits_hello else [b"".join(lines)]:
+                    self.request.sendall(part)
                 continue
             if command == "END":
                 wanted = [
