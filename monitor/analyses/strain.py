@@ -11,13 +11,12 @@ from monitor.analyses.region import EVENTS, STRAIN, Region, Timeline
 from monitor.config import RegionSettings
 from monitor.records import Span
 from monitor.science.strain import tracker
-from monitor.science.strain.record import PARTS
+from monitor.science.strain.record import NANOSTRAIN_PER_UNIT, PARTS
 from monitor.science.strain.tracker import Corrected, Fit, Record, Track
 from monitor.store import Row
 from monitor.store.changes import coverage_of, records_of, series_of
 from monitor.times import DAY_US, HOUR_US
 
-_NANOSTRAIN_PER_UNIT = {"nanostrain": 1.0, "microstrain": 1e3, "strain": 1e9}
 _VALUES = ("raw", *PARTS, "corrected", "change", "noise_level")
 _FLAGS = ("provisional", "rain_suspect", "weather_missing", "warming_up")
 _COEFFICIENTS = ("m2", "o1", "per_hpa", "per_mm", "per_neighbour", "drift_per_day")
@@ -86,7 +85,7 @@ class Strain(Incremental[Track]):
             samples = None if feed is None else self.store.inputs.samples(feed, span)
             columns += [None, None] if samples is None else [samples.time_us / DAY_US, samples.value]
         events = np.array(self.store.results.values(region.name, EVENTS, span, ["magnitude"])).reshape(-1, 2)
-        columns += [events[:, 0] / DAY_US, events[:, 1], _NANOSTRAIN_PER_UNIT.get(self._unit or "")]
+        columns += [events[:, 0] / DAY_US, events[:, 1], NANOSTRAIN_PER_UNIT.get(self._unit or "")]
         return Record(*columns)
 
     def _row(self, corrected: Corrected, index: int) -> Row:

@@ -18,6 +18,7 @@ from monitor.formats.tables import read_table, time_columns
 from monitor.formats.tables.names import fold
 from monitor.records import Series
 from monitor.science import strain
+from monitor.science.strain.record import NANOSTRAIN_PER_UNIT
 from monitor.times import DAY_US, format_second
 
 _TITLES = {
@@ -26,7 +27,6 @@ _TITLES = {
     "rain": re.compile(r"(?<![a-z])rain|precip|降水|雨"),
 }
 _KNOWN_NAMES = ("strain", "tilt", "value", "pressure", "pressurehpa", "rain", "rainmm")
-_NANOSTRAIN_PER = {"strain": 1e9, "microstrain": 1e3, "nanostrain": 1.0}
 _UNIT_IN_TITLE = {
     "microstrain": r"micro.?strain|[uμ]strain|με|1e-0?6",
     "nanostrain": r"nano.?strain|nstrain|nε|1e-0?9",
@@ -193,7 +193,9 @@ def with_unit(station: Station, unit: str | None, latitude: float) -> tuple[stra
     title = fold(station.title)
     unit = unit or next((name for name, pattern in _UNIT_IN_TITLE.items() if re.search(pattern, title)), None)
     unit = unit or _unit_by_tide(station.record, latitude)
-    return replace(station.record, nanostrain_per_unit=_NANOSTRAIN_PER.get(unit)), unit.replace("other", "")
+    return replace(station.record, nanostrain_per_unit=NANOSTRAIN_PER_UNIT.get(unit)), unit.replace(
+        "other", ""
+    )
 
 
 def _unit_by_tide(record: strain.Record, latitude: float) -> str:
@@ -204,7 +206,7 @@ def _unit_by_tide(record: strain.Record, latitude: float) -> str:
     except strain.TooShortError:
         m2 = None
     expected = _EQUATORIAL_M2_NANOSTRAIN * max(math.cos(math.radians(latitude)) ** 2, 0.1)
-    for unit, nanostrain in _NANOSTRAIN_PER.items():
+    for unit, nanostrain in NANOSTRAIN_PER_UNIT.items():
         if (
             m2
             and m2.value > 3 * m2.error

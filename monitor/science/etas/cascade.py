@@ -200,7 +200,7 @@ def simulate(
             # Aftershocks are drawn for a whole window, and those that fall after its end are dropped.
             c, growth, integral = usual
             if excess >= mainshocks.LEAST_EXCESS - 1e-6 and draw[C_GROWTH] != 0:
-                own_c = min(c * math.exp(draw[C_GROWTH] * excess), omori.C_LIMITS_DAYS[1])
+                own_c = mainshocks.own_c(excess, c, draw[C_GROWTH])
                 c, growth, integral = _omori_shape(own_c, power, end)
             expected = min(draw[K] * integral * math.exp(draw[ALPHA] * excess), 2.0 * most_events)
             for _ in range(_poisson(rng, expected) if made < most_events else 0):

@@ -199,7 +199,7 @@ def _recurse(
             slot = slots[j]
             amplitude, own_c = (
                 k * math.exp(alpha * slot[mainshocks.EXCESS]),
-                mainshocks.own_c(slot, c, c_growth),
+                mainshocks.own_c(slot[mainshocks.EXCESS], c, c_growth),
             )
             if slot[mainshocks.TIME] == now:
                 slot_rates[j] = slot[mainshocks.MULTIPLIER] * amplitude * (own_c + _TIE_LAG_DAYS) ** -p

@@ -52,14 +52,20 @@ def credit(slot: Floats, share: float) -> None:
 
 
 @kernel
-def own_c(slot: Floats, c: float, c_growth: float) -> float:
-    return min(c * math.exp(c_growth * slot[EXCESS]), omori.C_LIMITS_DAYS[1])
+def own_c(excess: float, c: float, c_growth: float) -> float:
+    return min(c * math.exp(c_growth * excess), omori.C_LIMITS_DAYS[1])
+
+
+@kernel
+def kernel_age(slot: Floats, c: float, c_growth: float, now: float) -> float:
+    """The age at which an event with the usual c decays as this one does now."""
+    return float(max(now - slot[TIME] + own_c(slot[EXCESS], c, c_growth) - c, 0.0))
 
 
 @kernel
 def release(slot: Floats, alpha: float, c: float, c_growth: float, now: float, sums: Floats) -> None:
     """Fix the multiplier, and hand the event to the running sums of all the others."""
-    age = max(now - slot[TIME] + own_c(slot, c, c_growth) - c, 0.0)
+    age = kernel_age(slot, c, c_growth, now)
     weight = slot[MULTIPLIER] * math.exp(alpha * slot[EXCESS])
     for k in range(omori.TERMS):
         sums[k] += weight * math.exp(-min(omori.RATES_PER_DAY[k] * age, 200.0))

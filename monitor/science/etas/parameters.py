@@ -96,10 +96,8 @@ class Model:
         alpha, p = coordinates[ALPHA], coordinates[P]
         k = productivity * np.exp(-alpha) / omori.integral(c, p, _PRODUCTIVITY_DAYS) * self.aftershocks
         beta = gain * decay * (self.name == "driven")
-        jumps = jumps * (self.name != "stationary")
-        return np.array(
-            [mu, k, c, alpha, p, jumps, pace, coordinates[C_GROWTH], beta, decay, ignored * mu / gain]
-        )
+        jumps, c_growth = np.array([jumps, coordinates[C_GROWTH]]) * (self.name != "stationary")
+        return np.array([mu, k, c, alpha, p, jumps, pace, c_growth, beta, decay, ignored * mu / gain])
 
 
 @dataclass(frozen=True, eq=False)

@@ -106,9 +106,8 @@ class FilterSimulator(CascadeSimulator):
         self.amplitudes = past_k[:, None] * weights * (state.sums + state.vector[filter.TIED])
         for slot in state.slots[state.slots[:, mainshocks.MULTIPLIER] > 0]:
             # A large event's present rate was learned from its aftershocks; only its decay follows the draw.
-            time_days, excess, multiplier, log_variance = slot
-            delay_days = mainshocks.own_c(slot, best.c, best.c_growth) - best.c
-            age_days = max(state.time_days - time_days + delay_days, 0)
+            _, excess, multiplier, log_variance = slot
+            age_days = mainshocks.kernel_age(slot, best.c, best.c_growth, state.time_days)
             rate = multiplier * best.k * math.exp(best.alpha * excess) * (age_days + best.c) ** -best.p
             scale = rate * rng.gamma(1 / log_variance, log_variance, DRAWS) * (age_days + c) ** p
             self.amplitudes += scale[:, None] * weights * np.exp(-omori.RATES_PER_DAY * age_days)
@@ -118,5 +117,4 @@ class FilterSimulator(CascadeSimulator):
         active_scale = state.vector[filter.BASE_RATE] / (mu + gain * max(self._driven, 0.0))
         self._gains = gain / mu
         driven = (gain * self._driven / mu, gain * self._heading / mu, 24 * decay_per_hour)
-        c_growth = c_growth * (model.name != "stationary")
         self.draws = np.column_stack([mu, k, c, alpha, p, jumps, pace, c_growth, *driven, active_scale])

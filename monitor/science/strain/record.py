@@ -11,6 +11,7 @@ from monitor.science._jit import Floats
 Flags = NDArray[np.bool_]
 Indices = NDArray[np.int64]
 
+NANOSTRAIN_PER_UNIT = {"strain": 1e9, "microstrain": 1e3, "nanostrain": 1.0}
 PARTS = ("tide", "pressure", "rain", "drift", "neighbour", "steps", "coseismic")
 # A time in days cannot hold a whole hour exactly.
 SLACK_HOURS = 1e-7
