@@ -8,6 +8,7 @@ from monitor.alerts import wording
 from monitor.alerts.rules import STALE_FEED, Rule
 from monitor.analyses import SERIES, Region, SeriesSpec
 from monitor.analyses.region import STRAIN
+from monitor.config import Config
 from monitor.records import Span
 from monitor.store import Row, Store
 from monitor.times import DAY_US, parse_duration
@@ -27,8 +28,8 @@ _EVENT_WINDOW_US = DAY_US
 
 
 class Alerts:
-    def __init__(self, store: Store, channels: Sequence[str]) -> None:
-        self._store, self._channels = store, channels
+    def __init__(self, config: Config, store: Store, channels: Sequence[str]) -> None:
+        self._config, self._store, self._channels = config, store, channels
 
     def firing(self) -> dict[tuple[str, ...], Any]:
         """By ("region", name, rule) or ("feed", name, "stale-feed")."""

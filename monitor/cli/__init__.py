@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from monitor import __version__
-from monitor.cli import catalog, demo, etas, response, service, status, strain, stress
+from monitor.cli import alerts, catalog, demo, etas, response, run, service, status, strain, stress
 from monitor.errors import InputError, MonitorError
 
 _INTERRUPTED = 130
@@ -28,7 +28,7 @@ def _typer(description: str) -> typer.Typer:
 app = _typer("An earthquake-swarm monitor. Its results are research products, not official warnings.")
 for _command in (
     demo.demo,
-    service.run,
+    run.run,
     service.replay,
     service.export,
     status.status,
@@ -38,6 +38,11 @@ for _command in (
     app.command()(_command)
 app.command()(catalog.catalog)
 app.command()(stress.stress)
+
+_alerts = _typer("Test the notifications, and silence alerts for a while.")
+for _alert_command in alerts.COMMANDS:
+    _alerts.command()(_alert_command)
+app.add_typer(_alerts, name="alerts")
 
 _etas = _typer("Fit, score and forecast with temporal ETAS models.")
 for _model_command in (etas.fit, etas.score, etas.forecast, response.response):

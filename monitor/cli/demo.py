@@ -7,7 +7,7 @@ import typer
 
 from monitor.cli import options
 from monitor.cli.printing import progress
-from monitor.cli.service import stop_on_signals
+from monitor.cli.run import stop_on_signals
 
 _INTRODUCTION = """\
 SIMULATED DATA. Magma intrudes on day 0. The real daemon polls a catalog and a strainmeter on this

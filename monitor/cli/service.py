@@ -1,8 +1,6 @@
-"""The commands that work from a configuration: `run`, `replay`, `export`, `check` and `publish`."""
+"""The commands that work from a configuration: `replay`, `export`, `check` and `publish`."""
 
-import signal
 import sys
-import threading
 from contextlib import closing
 from difflib import get_close_matches
 from functools import partial
@@ -33,7 +31,7 @@ def configuration(path: Path, data_dir: Path | None, verbose: bool = False) -> "
     return config.model_copy(update={"data_dir": data_dir}) if data_dir else config
 
 
-def _checked_channels(path: Path, config: "Config") -> list["Channel"]:
+def checked_channels(path: Path, config: "Config") -> list["Channel"]:
     """The checks that need more than the configuration's own rules."""
     from monitor.alerts import rules_of
     from monitor.outputs.channels import open_channels
@@ -46,42 +44,6 @@ def _checked_channels(path: Path, config: "Config") -> list["Channel"]:
         raise InputError(f"{path}: {error}") from None
 
 
-def stop_on_signals() -> threading.Event:
-    """Set by SIGTERM or Ctrl-C. A second one ends the process at once, which loses nothing committed."""
-    stop = threading.Event()
-
-    def handle(number: int, frame: object) -> None:
-        signal.signal(number, signal.SIG_DFL)
-        stop.set()
-
-    for number in (signal.SIGTERM, signal.SIGINT):
-        signal.signal(number, handle)
-    return stop
-
-
-def run(
-    config_path: options.ConfigFile = USUAL_CONFIG,
-    once: Annotated[
-        bool, typer.Option("--once", help="Poll, update and deliver once; exit 1 if any part failed.")
-    ] = False,
-    data_dir: options.DataDir = None,
-    verbose: Annotated[bool, typer.Option("--verbose", "-v", help="Log more.")] = False,
-) -> None:
-    """Run the daemon until SIGTERM or Ctrl-C."""
-    stop = stop_on_signals()
-    config = configuration(config_path, data_dir, verbose)
-    channels = _checked_channels(config_path, config)
-    from monitor.service.clock import Clock
-    from monitor.service.daemon import open_daemon
-    from monitor.service.logs import CatchUpLog
-
-    with open_daemon(config, channels, Clock(), stop, CatchUpLog()) as daemon:
-        if not once:
-            daemon.run()
-        elif not daemon.run_once():
-            raise typer.Exit(1)
-
-
 def replay(
     from_us: options.From,
     to_us: options.To,
@@ -92,7 +54,7 @@ def replay(
     """Run the daemon's cycle over the past, notifying nobody."""
     options.in_order(from_=from_us, to=to_us)
     config = configuration(config_path, data_dir)
-    _checked_channels(
+    checked_channels(
         config_path, config.model_copy(update={"alerts": config.alerts.model_copy(update={"notify": ()})})
     )
     from monitor.records import Span
@@ -182,7 +144,7 @@ def export(
 def check(config_path: options.ConfigFile = USUAL_CONFIG) -> None:
     """Check the configuration. Nothing is fetched or sent."""
     config = configuration(config_path, None)
-    channels = _checked_channels(config_path, config)
+    channels = checked_channels(config_path, config)
     for name, feed in config.feeds.items():
         path = getattr(feed, "path", None)
         if not any(name in region.feeds for region in config.regions.values()):

@@ -190,6 +190,7 @@ class AlertSettings(Settings):
 
 class Config(Settings):
     data_dir: ConfigPath = Field(default=Path("data"), validate_default=True)
+    retention_us: DurationUs | None = Field(default=None, alias="retention", ge=90 * DAY_US)
     feeds: dict[str, AnyFeedSettings]
     regions: dict[str, RegionSettings] = Field(min_length=1)
     influxdb: InfluxSettings | None = None

@@ -46,7 +46,7 @@ class Cycle:
         self.config, self.store, self.stop = config, store, stop or threading.Event()
         self.progress: Progress = progress or (lambda what, time_us: None)
         self.health = Health(store, config)
-        self.alerts = Alerts(store, channels)
+        self.alerts = Alerts(config, store, channels)
         self.watches: dict[str, Watch] = {}
         self.intakes: dict[str, Intake] = {}
         self.batches_taken: Counter[str] = Counter()
@@ -76,7 +76,7 @@ class Cycle:
             )
             self.store.facts.put(("since", name), since_us)
         units = {feed: self.config.feeds[feed].output_unit for feed in settings.feeds}
-        since_us = EARLIEST_US if since_us is None else since_us
+        since_us = max(EARLIEST_US if since_us is None else since_us, self.store.retention.kept_from_us())
         region = Region(name, settings, self.store, since_us, self.is_stale, units)
         analyses = [kind(region) for kind in ANALYSES if kind.applies_to(settings)]
         for analysis in analyses:

@@ -15,6 +15,7 @@ from monitor.store.facts import Facts
 from monitor.store.inputs import Inputs
 from monitor.store.outbox import Outbox
 from monitor.store.results import Results
+from monitor.store.retention import Retention
 
 Mode = Literal["live", "replay"]
 
@@ -30,6 +31,7 @@ class Store:
         self.outbox = Outbox(database)
         self.inputs = Inputs(database, self.changes)
         self.results = Results(database, self.changes, self.outbox)
+        self.retention = Retention(database, self.facts, self.outbox)
 
     @staticmethod
     def path_of(data_dir: Path, mode: Mode) -> Path:

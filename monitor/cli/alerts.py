@@ -1,0 +1,5 @@
+"""The `alerts` commands."""
+
+from collections.abc import Callable
+
+COMMANDS: tuple[Callable[..., None], ...] = ()
