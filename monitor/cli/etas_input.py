@@ -10,6 +10,7 @@ import typer
 
 from monitor.cli import options
 from monitor.cli.printing import note, progress
+from monitor.cli.table_flags import TableFlags
 from monitor.errors import InputError
 from monitor.times import DAY_US
 
@@ -43,7 +44,7 @@ def _kernel_option(flag: str, metavar: str, meaning: str) -> Any:
 
 
 @dataclass(frozen=True)
-class EtasInput:
+class EtasInput(TableFlags):
     """A field here is a flag of all three commands. Days count from --from."""
 
     file: options.CatalogFile
@@ -62,10 +63,6 @@ class EtasInput:
     c: Annotated[float | None, _kernel_option("--c", "DAYS", "Omori's c")] = None
     alpha: Annotated[float | None, _kernel_option("--alpha", "NUMBER", "alpha")] = None
     p: Annotated[float | None, _kernel_option("--p", "NUMBER", "Omori's p")] = None
-    timezone: options.Timezone = None
-    columns: options.Columns = None
-    date_order: options.DateOrderOption = None
-    encoding: options.Encoding = None
     plot: options.Plot = None
 
     @cached_property
@@ -89,11 +86,10 @@ class EtasInput:
         from monitor.science import Observations, mask_missed_events
 
         window = Span(self.from_us, until_us + 1)
-        table = reading.table_options(self.timezone, self.columns, self.date_order, self.encoding)
-        counted = reading.counted_events(self.file, table, self.m_min, window, gaps)
+        counted = reading.counted_events(self.file, self, self.m_min, window, gaps)
         driven = []
         if self.driver and self.chosen in _NEED_A_DRIVER:
-            samples = reading.driver_of(self.driver, self.driver_column, self.negate_driver, table, window)
+            samples = reading.driver_of(self.driver, self.driver_column, self.negate_driver, self, window)
             driven = [(samples.time_us - self.from_us) / DAY_US, samples.value]
         elif self.driver:
             note(f"--model {self.chosen} does not use --driver")
@@ -113,8 +109,7 @@ class EtasInput:
 
         if self.chosen not in _NEED_A_DRIVER:
             raise InputError("--plan needs --driver FILE and the driven model")
-        table = reading.table_options(self.timezone, None, self.date_order, self.encoding)
-        samples = reading.series_of(path, None, table)
+        samples = reading.series_of(path, None, self)
         if not len(samples) or samples.time_us[-1] <= at_us:
             raise InputError(f"{path} has no time after --at; each of its values holds up to its time")
         return Plan((samples.time_us - self.from_us) / DAY_US, samples.value)

@@ -4,7 +4,6 @@ import inspect
 import math
 import os
 from collections.abc import Callable
-from enum import StrEnum
 from itertools import pairwise
 from pathlib import Path
 from typing import Annotated, Any
@@ -31,7 +30,10 @@ def parsed(
 
 
 def with_flags_of(group: type) -> Callable[[Callable[..., None]], Callable[..., None]]:
-    """Make flags of a dataclass's fields, and hand them to the command as its first argument."""
+    """Make flags of a dataclass's fields, and hand them to the command as its first argument.
+
+    Keyword-only fields come after the command's own flags in the help.
+    """
     shared = inspect.signature(group).parameters
 
     def decorate(command: Callable[..., None]) -> Callable[..., None]:
@@ -39,7 +41,8 @@ def with_flags_of(group: type) -> Callable[[Callable[..., None]], Callable[..., 
             command(group(**{name: flags.pop(name) for name in shared}), **flags)
 
         _, *own = inspect.signature(command).parameters.values()
-        flags = [flag.replace(kind=flag.KEYWORD_ONLY) for flag in (*shared.values(), *own)]
+        listed = sorted((*shared.values(), *own), key=lambda flag: flag.kind == flag.KEYWORD_ONLY)
+        flags = [flag.replace(kind=flag.KEYWORD_ONLY) for flag in listed]
         flags.sort(key=lambda flag: flag.default is not flag.empty)
         run.__name__, run.__doc__ = command.__name__, command.__doc__
         run.__annotations__ = {flag.name: flag.annotation for flag in flags}
@@ -111,12 +114,6 @@ def in_order(**times_us: int) -> None:
             )
 
 
-class DateOrder(StrEnum):
-    YMD = "ymd"
-    DMY = "dmy"
-    MDY = "mdy"
-
-
 ConfigFile = Annotated[Path, typer.Option("--config", "-c", help="The configuration file.")]
 DataDir = Annotated[
     Path | None, typer.Option(help="Use this folder in place of the configuration's data_dir.")
@@ -127,19 +124,6 @@ From = Annotated[int, time_option("--from", "The start: ISO 8601, in UTC unless 
 To = Annotated[int, time_option("--to", "The end.")]
 Plot = Annotated[Path | None, parsed("--plot", _plot_path, "FILE", "Also save a plot (.png, .svg or .pdf).")]
 Gaps = Annotated[bool, typer.Option(help="Take an unbelievable silence as an outage, not as quiet.")]
-Timezone = Annotated[
-    str | None,
-    typer.Option(metavar="ZONE", help="Of times without an offset in a plain table. Default: UTC."),
-]
-Columns = Annotated[
-    str | None, typer.Option(metavar="NAMES", help="For a table with no header, such as date,time,magnitude.")
-]
-DateOrderOption = Annotated[
-    DateOrder | None, typer.Option("--date-order", help="Of dates such as 03/04/2024.")
-]
-Encoding = Annotated[
-    str | None, typer.Option(metavar="NAME", help="Of a file that is not UTF-8, UTF-16 or Shift-JIS.")
-]
 DriverColumn = Annotated[
     str | None, typer.Option(metavar="NAME", help="The driver's column, where it has several.")
 ]

@@ -1,16 +1,18 @@
 """Reading the files that a command is given, and saying what they cannot support."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
-from monitor.cli.options import DateOrder
 from monitor.cli.printing import note
+from monitor.cli.table_flags import TableFlags
 from monitor.errors import InputError
 from monitor.formats import TableOptions, read_catalog, read_file, read_series
 from monitor.records import Catalog, EventKind, Series, Span, intersect, outages
-from monitor.times import DAY_US, format_duration, format_second, parse_timezone
+from monitor.times import DAY_US, format_duration, format_second
 
 # A window may reach past a file's rows by this many of their longest spacings without a note.
 _PLAUSIBLE_SPACINGS = 3
@@ -19,19 +21,21 @@ _ENOUGH_TO_SHOW_A_FLOOR = 20
 _SILENCES_NAMED = 3
 
 
-def table_options(
-    timezone: str | None, columns: str | None, date_order: DateOrder | None, encoding: str | None
-) -> TableOptions:
+@contextmanager
+def table_options(path: Path, flags: TableFlags, is_main: bool = True) -> Iterator[TableOptions]:
+    """Read the file inside this, so that a refusal says how --columns reaches it."""
+    options = flags.options_for(path, is_main)
     try:
-        zone = None if timezone is None else parse_timezone(timezone)
+        yield options
     except InputError as error:
-        raise InputError(f"--timezone: {error}") from None
-    names = None if columns is None else tuple(name.strip() for name in columns.split(","))
-    return TableOptions(zone, names, None if date_order is None else date_order.value, encoding)
+        if is_main or "--columns" not in str(error):
+            raise
+        raise InputError(f"{error}. For this file, write --columns {path}=NAMES") from None
 
 
-def catalog_of(path: Path, options: TableOptions) -> Catalog:
-    reading = read_catalog(read_file(path), str(path), options)
+def catalog_of(path: Path, flags: TableFlags, is_main: bool = True) -> Catalog:
+    with table_options(path, flags, is_main) as options:
+        reading = read_catalog(read_file(path), str(path), options)
     for text in reading.notes:
         _note_on(path, text)
     return reading.records
@@ -45,9 +49,9 @@ class Counted:
     gaps: list[Span]
 
 
-def counted_events(path: Path, options: TableOptions, m_min: float, window: Span, gaps: bool) -> Counted:
+def counted_events(path: Path, flags: TableFlags, m_min: float, window: Span, gaps: bool) -> Counted:
     """Rows after the window can bring a note or a refusal, but never change what is returned."""
-    catalog = catalog_of(path, options)
+    catalog = catalog_of(path, flags)
     _check_magnitudes(path, catalog, m_min)
     _check_reach(path, catalog, window)
     known = catalog[catalog.time_us < window.end_us]
@@ -108,15 +112,16 @@ def _note_silences(path: Path, silences: list[Span], reading: str) -> None:
         _note_on(path, f"and likewise {len(silences) - _SILENCES_NAMED} more")
 
 
-def series_of(path: Path, column: str | None, options: TableOptions) -> Series:
-    reading = read_series(read_file(path), str(path), column, options)
+def series_of(path: Path, column: str | None, flags: TableFlags) -> Series:
+    with table_options(path, flags, is_main=False) as options:
+        reading = read_series(read_file(path), str(path), column, options)
     for text in reading.notes:
         _note_on(path, text)
     return reading.records
 
 
-def driver_of(path: Path, column: str | None, negate: bool, options: TableOptions, window: Span) -> Series:
-    samples = series_of(path, column, replace(options, columns=None))
+def driver_of(path: Path, column: str | None, negate: bool, flags: TableFlags, window: Span) -> Series:
+    samples = series_of(path, column, flags)
     samples = samples[samples.time_us < window.end_us]
     if not (samples.time_us >= window.start_us).any():
         raise InputError(f"{path} has no values {_between(window)}; check its dates and --timezone")

@@ -8,6 +8,7 @@ import typer
 
 from monitor.cli import options
 from monitor.cli.printing import note, print_json, progress
+from monitor.cli.table_flags import TableFlags
 from monitor.errors import InputError
 from monitor.times import DAY_US, format_time, parse_time
 
@@ -45,7 +46,9 @@ def _place(flag: str, text: str | None) -> Place | None:
     return place
 
 
+@options.with_flags_of(TableFlags)
 def response(
+    tables: TableFlags,
     file: options.CatalogFile,
     m_min: options.MMin,
     driver: Annotated[Path, typer.Option(metavar="FILE", help="A table time,value.")],
@@ -58,10 +61,6 @@ def response(
     ] = None,
     driver_column: options.DriverColumn = None,
     negate_driver: options.NegateDriver = False,
-    timezone: options.Timezone = None,
-    columns: options.Columns = None,
-    date_order: options.DateOrderOption = None,
-    encoding: options.Encoding = None,
     plot: options.Plot = None,
 ) -> None:
     """Show how past swarms answered a driver: least squares, free lags and correlations."""
@@ -77,10 +76,9 @@ def response(
     from monitor.science import Observations
     from monitor.science.etas import response as science
 
-    table = reading.table_options(timezone, columns, date_order, encoding)
     whole = Span(min(start for start, _ in windows), max(end for _, end in windows) + 1)
-    events = reading.counted_events(file, table, m_min, whole, gaps=False).events
-    samples = reading.driver_of(driver, driver_column, negate_driver, table, whole)
+    events = reading.counted_events(file, tables, m_min, whole, gaps=False).events
+    samples = reading.driver_of(driver, driver_column, negate_driver, tables, whole)
 
     series, reports = [], []
     with progress("fitting") as show:

@@ -9,6 +9,7 @@ import typer
 
 from monitor.cli import options
 from monitor.cli.printing import note, progress
+from monitor.cli.table_flags import TableFlags
 from monitor.errors import InputError
 from monitor.times import DAY_US, format_time
 
@@ -33,7 +34,9 @@ def _file_option(description: str) -> Any:
     return typer.Option(metavar="FILE", help=description)
 
 
+@options.with_flags_of(TableFlags)
 def correct(
+    tables: TableFlags,
     file: Annotated[
         Path, typer.Argument(metavar="FILE", help="A table time,strain[,pressure_hpa][,rain_mm].")
     ],
@@ -57,10 +60,6 @@ def correct(
         str | None, typer.Option(metavar="NAME", help="The column of the values, or JMA's station.")
     ] = None,
     report: Annotated[Path | None, _file_option("Also save the fitted coefficients as JSON.")] = None,
-    timezone: options.Timezone = None,
-    columns: options.Columns = None,
-    date_order: options.DateOrderOption = None,
-    encoding: options.Encoding = None,
     plot: options.Plot = None,
 ) -> None:
     """Print a record without its tide, weather, drift and steps, and each part that was removed."""
@@ -74,12 +73,11 @@ def correct(
 
     import numpy as np
 
-    from monitor.cli import reading, strain_input, strain_report
+    from monitor.cli import strain_input, strain_report
     from monitor.formats import write_csv
     from monitor.science import strain
 
-    reader = reading.table_options(timezone, columns, date_order, encoding)
-    given = strain_input.read_station(file, column, reader, pressure, rain, neighbour, catalog)
+    given = strain_input.read_station(file, column, tables, pressure, rain, neighbour, catalog)
     try:
         with progress("correcting the record"):
             record, unit_name = strain_input.with_unit(given, unit and unit.value, latitude)

@@ -10,11 +10,11 @@ from numpy.typing import NDArray
 
 from monitor.cli import reading
 from monitor.cli.printing import note
+from monitor.cli.table_flags import TableFlags
 from monitor.errors import InputError
-from monitor.formats import TableOptions, decode_text, read_file, read_series
-from monitor.formats.files import unpack
+from monitor.formats import read_file, read_series
 from monitor.formats.jma_strain import is_jma_strain
-from monitor.formats.tables import read_table, time_columns
+from monitor.formats.tables import read_table, table_text, time_columns
 from monitor.formats.tables.names import fold
 from monitor.records import Series
 from monitor.science import strain
@@ -49,17 +49,16 @@ class Station:
 
 
 class _File:
-    def __init__(self, path: Path, options: TableOptions, said: set[str]) -> None:
-        self.path, self.options, self.said, self.data = path, options, said, read_file(path)
-        files = unpack(self.data, str(path))
-        text = decode_text(files[0][1], str(path), options.encoding) if len(files) == 1 else "<"
-        self.is_jma = is_jma_strain(text)
+    def __init__(self, path: Path, flags: TableFlags, said: set[str], is_main: bool = False) -> None:
+        self.path, self.said, self.data = path, said, read_file(path)
         self.titles: list[str] = []
-        # Anything else is for `read_series` to read or to refuse.
-        if not self.is_jma and not text.lstrip().startswith(("<", "{")):
-            table = read_table(text, str(path), options, _KNOWN_NAMES)
-            times = time_columns(table)
-            self.titles = [column.title for column in table.columns if column not in times]
+        with reading.table_options(path, flags, is_main) as self.options:
+            self.text = table_text(self.data, str(path), self.options)
+            self.is_jma = is_jma_strain(self.text)
+            if not self.is_jma:
+                table = read_table(self.text, str(path), self.options, _KNOWN_NAMES)
+                times = time_columns(table)
+                self.titles = [column.title for column in table.columns if column not in times]
 
     def titled(self, meaning: str) -> list[str]:
         found = [title for title in self.titles if _TITLES[meaning].search(fold(title))]
@@ -118,7 +117,7 @@ class _File:
         """A row with a date alone holds that day's mean pressure, or its total rain."""
         spacing_us = np.median(np.diff(time_us)) if len(time_us) > 1 else 0
         is_daily = is_own_file and _DAILY_SPACING_US[0] < spacing_us < _DAILY_SPACING_US[1]
-        if not is_daily or re.search(rb"\d:\d\d|\dT\d", unpack(self.data, str(self.path))[0][1][-2000:]):
+        if not is_daily or re.search(r"\d:\d\d|\dT\d|\d時", self.text[-2000:]):
             return time_us
         self.say("each date is taken as that whole day's mean pressure or total rain")
         return time_us + (DAY_US // 2 if meaning == "pressure" else DAY_US)
@@ -144,14 +143,14 @@ class _File:
 def read_station(
     path: Path,
     column: str | None,
-    options: TableOptions,
+    flags: TableFlags,
     pressure_path: Path | None,
     rain_path: Path | None,
     neighbour_path: Path | None,
     catalog_path: Path | None,
 ) -> Station:
     said: set[str] = set()
-    main, plain = _File(path, options, said), replace(options, columns=None)
+    main = _File(path, flags, said, is_main=True)
     title = column or main.values_title()
     values = main.series(title)
     if not len(values):
@@ -168,7 +167,7 @@ def read_station(
         if other_path is None:
             found = None if meaning == "neighbour" else main.weather(meaning, False, title)
         else:
-            other = _File(other_path, plain, said)
+            other = _File(other_path, flags, said)
             found = (
                 other.series(other.values_title()) if meaning == "neighbour" else other.weather(meaning, True)
             )
@@ -176,7 +175,7 @@ def read_station(
                 raise InputError(f"{other_path} has no values {during}; check its dates and --timezone")
         arrays += [None, None] if found is None else [found.time_us / DAY_US, found.value]
     if catalog_path:
-        events = reading.catalog_of(catalog_path, plain)
+        events = reading.catalog_of(catalog_path, flags, is_main=False)
         events = events[(events.time_us >= first_us) & (events.time_us <= last_us)]
         events = events[events.counts_in_rate(-np.inf)]
         if not len(events):

@@ -8,6 +8,7 @@ import typer
 
 from monitor.cli import options
 from monitor.cli.printing import note, progress
+from monitor.cli.table_flags import TableFlags
 from monitor.errors import InputError
 from monitor.times import DAY_US, format_second, format_time
 
@@ -21,7 +22,9 @@ class Method(StrEnum):
     DIETERICH = "dieterich"
 
 
+@options.with_flags_of(TableFlags)
 def stress(
+    tables: TableFlags,
     file: options.CatalogFile,
     m_min: options.MMin,
     from_us: options.From,
@@ -45,10 +48,6 @@ def stress(
         int, options.duration_option("--step", "Between rows; also the printed method's bin.", "1d")
     ] = DAY_US,
     gaps: options.Gaps = True,
-    timezone: options.Timezone = None,
-    columns: options.Columns = None,
-    date_order: options.DateOrderOption = None,
-    encoding: options.Encoding = None,
     plot: options.Plot = None,
 ) -> None:
     """Print the stress inferred from the earthquake rate, with its 95% band."""
@@ -70,8 +69,7 @@ def stress(
     from monitor.records import Span
 
     is_bayes = method == Method.BAYES
-    reader = reading.table_options(timezone, columns, date_order, encoding)
-    counted = reading.counted_events(file, reader, m_min, Span(from_us, to_us + 1), gaps and is_bayes)
+    counted = reading.counted_events(file, tables, m_min, Span(from_us, to_us + 1), gaps and is_bayes)
     events = counted.events
     if not (events.time_us >= from_us).any():
         note(f"{file} has no earthquake of magnitude {m_min:g} or more between --from and --to")

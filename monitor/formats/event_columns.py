@@ -1,7 +1,6 @@
 """A table's columns to events. Every text format ends here, so all get the same checks."""
 
 import re
-import unicodedata
 from dataclasses import replace
 from datetime import UTC, tzinfo
 
@@ -12,11 +11,18 @@ from monitor.errors import InputError
 from monitor.formats.identity import finish
 from monitor.formats.kinds import WITHDRAWN, read_kinds
 from monitor.formats.reading import NO_OPTIONS, TableOptions, counted, option
-from monitor.formats.tables import Column, Table, read_degrees, read_numbers, read_times, time_columns
-from monitor.formats.tables.numbers import MISSING
+from monitor.formats.tables import (
+    Column,
+    Table,
+    read_degrees,
+    read_numbers,
+    read_texts,
+    read_times,
+    time_columns,
+)
+from monitor.formats.tables.numbers import MISSING, PER_KM
 from monitor.formats.tables.table import list_titles
 from monitor.formats.tables.timing import is_named_elapsed_time
-from monitor.formats.writing import without_formula_guard
 from monitor.records import Catalog
 
 # Each list runs from the most to the least telling name.
@@ -39,13 +45,11 @@ EVENT_NAMES = frozenset(
 DEPTH_RANGE_KM = (-10, 1000)
 MAGNITUDE_RANGE = (-10, 10)
 
-_PER_KM = {"km": 1, "m": 1000, "ft": 1000 / 0.3048}
 _NO_MAGNITUDE = (-9999, -999, -99.9, -99, -9.99, -9.9, -9, 9.9, 9.99, 99, 99.9, 999, 9999)
 _NO_DEPTH = (-9999, -999, -99.9, -99)
 _SCALE_BESIDE_NUMBER = re.compile(
     r"^\s*[MＭ][A-Za-z]{0,3}\s*(?=[-\d])|(?<=\d)\s*(?:M[A-Za-z]{0,3}|[DdVvWJ])\s*$"
 )
-_CONTROL = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
 
 
 def read_events(
@@ -111,7 +115,7 @@ def _magnitudes(column: Column, notes: list[str], from_agency: bool) -> NDArray[
 
 def _depths_km(column: Column, notes: list[str], from_agency: bool) -> NDArray[np.float64]:
     # Rounded so that a division leaves no tail of digits.
-    values = read_numbers(column, _PER_KM)
+    values = read_numbers(column, PER_KM)
     values = np.round(values, 9) if column.unit in ("m", "ft") else values
     values = _without_placeholders(values, _NO_DEPTH, "depth", notes)
     remedy = (
@@ -168,16 +172,7 @@ def _ids(column: Column | None, length: int) -> NDArray[np.object_]:
 
 
 def _texts(column: Column | None, length: int) -> NDArray[np.object_]:
-    if column is None:
-        return np.full(length, "", dtype=object)
-    clean = {cell: _clean(cell) for cell in set(column.cells)}
-    return np.array([clean[cell] for cell in column.cells], dtype=object)
-
-
-def _clean(text: str) -> str:
-    if text.isascii() and text.isalnum():
-        return text
-    return without_formula_guard(unicodedata.normalize("NFC", _CONTROL.sub("", text)).strip())
+    return read_texts(column) if column else np.full(length, "", dtype=object)
 
 
 def _updated_us(table: Table) -> NDArray[np.int64] | None:

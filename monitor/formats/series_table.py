@@ -4,15 +4,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from monitor.errors import InputError
-from monitor.formats.files import unpack
 from monitor.formats.jma_strain import is_jma_strain, read_jma_strain
 from monitor.formats.reading import NO_OPTIONS, Reading, TableOptions, counted, quoted
-from monitor.formats.tables import Column, Table, read_numbers, read_table, read_times, time_columns
+from monitor.formats.tables import (
+    Column,
+    Table,
+    read_numbers,
+    read_table,
+    read_times,
+    table_text,
+    time_columns,
+)
 from monitor.formats.tables.names import TIME_NAMES, fold, split_title
 from monitor.formats.tables.numbers import MISSING, is_number, tidy
 from monitor.formats.tables.table import list_titles
 from monitor.formats.tables.timing import is_named_elapsed_time
-from monitor.formats.text import decode_text
 from monitor.records import Series
 
 _VALUE = ("value", "値")
@@ -24,15 +30,7 @@ def read_series(
     data: bytes, source: str, column: str | None = None, options: TableOptions = NO_OPTIONS
 ) -> Reading[Series]:
     """`column` is the title of the values, or JMA's station; needed only where the table leaves a choice."""
-    files = unpack(data, source)
-    if len(files) > 1:
-        raise InputError(f"{source} holds {len(files)} files; unpack it and give the one table")
-    text = decode_text(files[0][1], source, options.encoding)
-    if text.lstrip().startswith(("<", "{")):
-        raise InputError(
-            f"{source} is a web page, XML or JSON, not a table; "
-            f"it begins {quoted(text[:1000])}. Check the address"
-        )
+    text = table_text(data, source, options)
     if is_jma_strain(text):
         return read_jma_strain(text, source, column)
     table = read_table(text, source, options, (*_VALUE, *([split_title(column)[0]] if column else [])))

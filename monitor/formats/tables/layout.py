@@ -6,12 +6,14 @@ from collections.abc import Collection, Iterator, Sequence
 from itertools import chain, islice
 
 from monitor.errors import InputError
+from monitor.formats.files import unpack
 from monitor.formats.reading import TableOptions, counted, quoted
 from monitor.formats.tables import names
 from monitor.formats.tables.header import Header, find_header, impose_header, looks_like_value
 from monitor.formats.tables.numbers import likely_decimal_mark
 from monitor.formats.tables.rows import BLANKS, lines_of, rejoin, split_rows
 from monitor.formats.tables.table import Column, Table
+from monitor.formats.text import decode_text
 
 MAX_LINES_ABOVE_ROWS = 500
 MAX_LINE_CHARACTERS = 100_000
@@ -24,6 +26,20 @@ _DECORATION = re.compile(r"[\s\x1a]*|(?=.*[-=]{3})[-=+: ]*+|```\w*")
 _COMMENT = re.compile(r"#(?:\s|$|\d{4}[-/])")
 
 _Rows = Iterator[tuple[int, list[str]]]
+
+
+def table_text(data: bytes, source: str, options: TableOptions) -> str:
+    """The text of a file that should be one table, unpacked and decoded."""
+    files = unpack(data, source)
+    if len(files) > 1:
+        raise InputError(f"{source} holds {len(files)} files; unpack it and give the one table")
+    text = decode_text(files[0][1], source, options.encoding)
+    if re.match(r"\s*[<{]", text):
+        raise InputError(
+            f"{source} is a web page, XML or JSON, not a table; "
+            f"it begins {quoted(text[:1000])}. Check the address"
+        )
+    return text
 
 
 def read_table(

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Mapping
-from math import isfinite, nan
+from math import isfinite, nan, pi
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +16,10 @@ MISSING = frozenset(
     ("", "-", "--", "---", "—", "?", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "unknown", "loss",
      "不明", "欠測", "なし", "m不明")
 )  # fmt: skip
+
+# For `read_numbers`: lengths in km, and angles such as a strike or a dip in degrees.
+PER_KM = {"km": 1, "m": 1000, "ft": 1000 / 0.3048}
+PER_DEGREE = {"deg": 1, "rad": pi / 180}
 
 _NUMBER = re.compile(r"([+-]?[.,]?\d(?:[\d.,]|[ ']\d{3})*(?:e[+-]?\d+)?)\s*(.*)")
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")  # 1,234: a thousand and more, or one and a bit
