@@ -6,25 +6,29 @@ import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager, suppress
-from datetime import UTC, datetime
 from functools import partial
 
 from monitor.config import Config
+from monitor.errors import MonitorError
 from monitor.feeds import FeedError, StoppedError
 from monitor.feeds.backoff import Backoff
 from monitor.outputs.channels import Channel
 from monitor.outputs.series import FEEDS, NO_REGION
+from monitor.service import misdated, systemd
 from monitor.service.clock import Clock
 from monitor.service.cycle import Cycle, Progress
 from monitor.service.delivery import Delivery
+from monitor.service.health import Part
+from monitor.service.underway import Underway
 from monitor.store import Row, Store
 from monitor.store.store import sole_writer
-from monitor.times import MINUTE_US, SECOND_US
+from monitor.times import LATEST_US, MINUTE_US, SECOND_US
 
 log = logging.getLogger(__name__)
 
 HEARTBEAT_US = 30 * SECOND_US
-_DELIVERY_EVERY_S = 0.5
+_DELIVERY_EVERY_S = 0.2
+_ATTEND_EVERY_S = 0.1
 _FEED_ROW_EVERY_US = 10 * MINUTE_US
 _LONGEST_BACKOFF_US = 10 * MINUTE_US
 _START_GRACE_S = 60.0
@@ -40,6 +44,7 @@ def open_daemon(
     progress: Progress | None = None,
 ) -> Iterator["Daemon"]:
     with sole_writer(config.data_dir), Store(Store.path_of(config.data_dir, "live"), "live") as store:
+        store.retention.apply(config.retention_us, clock.now_us())
         cycle = Cycle(config, store, clock.now_us(), [channel.key for channel in channels], stop, progress)
         with closing(Delivery(config, store, channels, cycle.health, stop)) as delivery:
             cycle.health.forget_all_but({*cycle.parts(), *delivery.senders, ("heartbeat",)})
@@ -55,13 +60,17 @@ class Daemon:
             name: Backoff(intake.feed.settings.every_us, _LONGEST_BACKOFF_US)
             for name, intake in cycle.intakes.items()
         }
-        # For each poll under way, a count of the feed's batches and when that was first seen.
-        self._polling: dict[str, list[float]] = {}
+        self._underway, self._show_progress = Underway(), cycle.progress
+        cycle.progress = self._got_further
+        # A thread that waits for its turn at a region is not hanging.
+        self._turns = {region: threading.Lock() for region in cycle.watches}
+        self.has_outgrown_retention = False
 
     def run_once(self) -> bool:
         """Poll, update and deliver; returns whether every part worked."""
         cycle, now_us = self.cycle, self.clock.now_us
         with suppress(StoppedError):
+            self._beat(once=True)
             with ThreadPoolExecutor() as pool:
                 list(pool.map(self._poll, cycle.intakes))
             cycle.settle(now_us())
@@ -73,48 +82,44 @@ class Daemon:
             )
         return False
 
-    def run(self) -> None:
-        """Until the stop event is set. Work in hand ends at its next commit."""
-        from apscheduler.executors.pool import ThreadPoolExecutor as JobPool
-        from apscheduler.schedulers.background import BackgroundScheduler
+    def run(self, attend: Callable[[], None] = lambda: None) -> None:
+        """Until the stop event is set, calling `attend` often. Work in hand ends at its next commit."""
+        from monitor.service.schedule import Job, Schedule
 
         cycle, clock = self.cycle, self.clock
-        jobs: list[tuple[Callable[[], None], float]] = [
-            (job, max(clock.real_seconds(HEARTBEAT_US), 0.5)) for job in (self._beat, self._look_for_silence)
+        beat_s = max(clock.real_seconds(HEARTBEAT_US), 0.5)
+        jobs: list[Job] = [
+            (self._beat_and_ping, min(beat_s, systemd.watchdog_interval_s())),
+            (self._look_for_silence, beat_s),
         ]
         for name, intake in cycle.intakes.items():
             jobs.append((partial(self._follow, name), clock.real_seconds(intake.feed.settings.every_us)))
         for part in self.delivery.senders:
             jobs.append((partial(self._deliver, part), _DELIVERY_EVERY_S))
 
-        # A thread for each job, so that a slow one holds up no other.
-        scheduler = BackgroundScheduler(
-            timezone="UTC",
-            executors={"default": JobPool(len(jobs))},
-            job_defaults={"misfire_grace_time": None, "coalesce": True, "max_instances": 1},
-        )
-        for job, every_s in jobs:
-            scheduler.add_job(
-                _until_stopped, "interval", [job], seconds=every_s, next_run_time=datetime.now(UTC)
-            )
         log.info("watching %s; results in %s", ", ".join(cycle.watches), cycle.store.path)
-        scheduler.start()
+        self._beat()
+        schedule = Schedule(jobs)
+        schedule.start()
         try:
-            cycle.stop.wait()
+            while not cycle.stop.wait(_ATTEND_EVERY_S):
+                schedule.follow_clock()
+                attend()
         finally:
             cycle.stop.set()
-            scheduler.shutdown(wait=True)
+            schedule.close()
         with cycle.health.guard(("heartbeat",), clock.now_us()):
             cycle.store.facts.put(("heartbeat",), {"time_us": clock.now_us(), "running": False})
         log.info("stopped")
 
+    def _got_further(self, what: str, time_us: int) -> None:
+        self._underway.got_further()
+        self._show_progress(what, time_us)
+
     def _poll(self, feed: str) -> None:
-        self._polling[feed] = [self.cycle.batches_taken[feed], time.monotonic()]
-        try:
+        with self._underway.on(("feed", feed)):
             if changed := self.cycle.poll(feed, self.clock.now_us()):
                 log.info("feed %s: %d records new, revised or withdrawn", feed, changed)
-        finally:
-            del self._polling[feed]
         self._unpolled.discard(feed)
 
     def _follow(self, feed: str) -> None:
@@ -131,8 +136,14 @@ class Daemon:
             else:
                 backoff.succeeded(feed)
         for region in filter(self._is_ready, cycle.regions_of(feed)):
-            cycle.update(region, self.clock.now_us())
+            with self._turns[region], self._underway.on(("region", region)):
+                self._update(region)
         cycle.judge_feed(feed, self.clock.now_us())
+
+    def _update(self, region: str) -> None:
+        now_us = self.clock.now_us()
+        with self.cycle.health.guard(_update_of(region), now_us):
+            self.cycle.update(region, now_us)
 
     def _is_ready(self, region: str) -> bool:
         """After a start, wait a little for the driver, or the first forecast would lack it."""
@@ -143,12 +154,10 @@ class Daemon:
     def _look_for_silence(self) -> None:
         """A poll that never returns, as on a dead network disk, cannot report itself."""
         cycle, now_us = self.cycle, self.clock.now_us()
-        for feed, seen in self._polling.copy().items():
-            if seen[0] != cycle.batches_taken[feed]:
-                seen[:] = cycle.batches_taken[feed], time.monotonic()
-            elif time.monotonic() - seen[1] > _HUNG_AFTER_S:
+        for kind, feed in self._underway.still_for(_HUNG_AFTER_S):
+            if kind == "feed":
                 error = FeedError("a poll hangs; check the feed's server or disk")
-                cycle.health.failed(("feed", feed), error, now_us)
+                cycle.health.failed((kind, feed), error, now_us)
                 cycle.judge_feed(feed, now_us)
         # A failure from before a restart may be mended, and only not yet tried again.
         if time.monotonic() - self._started_s > _START_GRACE_S:
@@ -157,11 +166,27 @@ class Daemon:
     def _deliver(self, part: tuple[str, ...]) -> None:
         self.delivery.deliver(part, self.clock.now_us())
 
+    def _beat_and_ping(self) -> None:
+        """A restart may mend a computation that hangs, but no feed and no disk, which report themselves."""
+        cycle = self.cycle
+        self._beat()
+        if hung := [name for kind, name in self._underway.still_for(_HUNG_AFTER_S) if kind == "region"]:
+            for region in hung:
+                cycle.health.failed(_update_of(region), MonitorError("it hangs"), self.clock.now_us())
+            return
+        failing = [" ".join(part) for part in cycle.health.errors_since(LATEST_US)]
+        state = f"Failing: {', '.join(failing[:5])}" if failing else "Working"
+        systemd.notify(WATCHDOG=1, STATUS=state)
+
     def _beat(self, once: bool = False) -> None:
         """Show that the daemon is alive, and how old each feed's data are."""
         cycle, store, now_us = self.cycle, self.cycle.store, self.clock.now_us()
         with cycle.health.guard(("heartbeat",), now_us), store.transaction():
+            if last := store.facts.get(("heartbeat",)):
+                misdated.follow_clock(store, last["time_us"], now_us)
             store.facts.put(("heartbeat",), {"time_us": now_us, "running": not once})
+            if retention_us := cycle.config.retention_us:
+                self.has_outgrown_retention = store.retention.due_from_us(retention_us, now_us) is not None
             rows = []
             for name, intake in cycle.intakes.items():
                 failing = bool(cycle.health.error_of(("feed", name)))
@@ -172,6 +197,5 @@ class Daemon:
             store.results.put(NO_REGION, FEEDS.name, rows)
 
 
-def _until_stopped(job: Callable[[], None]) -> None:
-    with suppress(StoppedError):
-        job()
+def _update_of(region: str) -> Part:
+    return ("analysis", region, "update")

@@ -8,10 +8,10 @@ from typing import Any
 
 from monitor.config import Config, redact
 from monitor.feeds import FEED_KINDS, Batch, Cursor, Feed, FeedError, Scope
-from monitor.records import ALL_TIME
+from monitor.records import ALL_TIME, Span, intersect
 from monitor.store import Store
 from monitor.store.facts import digest
-from monitor.times import SECOND_US
+from monitor.times import LATEST_US, SECOND_US
 
 log = logging.getLogger(__name__)
 
@@ -72,7 +72,8 @@ class Intake:
         return list(self._state["notes"])
 
     def is_asked_to_wait(self, now_us: int) -> bool:
-        return bool(now_us < self._state["retry_us"])
+        # A wait that has not begun was set by a clock that has since gone back.
+        return bool(self._state.get("asked_us", LATEST_US) <= now_us < self._state["retry_us"])
 
     def poll(self, now_us: int) -> Iterator[int]:
         """Store each batch as it comes; yields the number of records that it changed."""
@@ -85,7 +86,8 @@ class Intake:
                 yield changed
         except FeedError as error:
             if error.retry_after_s:
-                self._save(self._state | {"retry_us": now_us + round(error.retry_after_s * SECOND_US)})
+                retry_us = now_us + round(error.retry_after_s * SECOND_US)
+                self._save(self._state | {"asked_us": now_us, "retry_us": retry_us})
             raise
 
     def take(self, batch: Batch, now_us: int) -> int:
@@ -94,10 +96,11 @@ class Intake:
             state["notes"] = [redact(note, self._config) for note in batch.notes]
         state["stale_after_us"] = self.feed.stale_after_us(batch.cursor)
         with self._store.transaction():
-            changed = (
-                0 if batch.records is None else inputs.put(self.name, batch.records, batch.replaces, now_us)
-            )
-            inputs.cover(self.name, batch.covers, batch.replaces)
+            kept, changed = Span(self._store.retention.kept_from_us(), LATEST_US), 0
+            if (records := batch.records) is not None:
+                records = records[records.time_us >= kept.start_us]
+                changed = inputs.put(self.name, records, batch.replaces, now_us)
+            inputs.cover(self.name, intersect(batch.covers, kept), batch.replaces)
             self._store.facts.put(self._fact, state)
         self._state = state
         return changed
@@ -109,4 +112,5 @@ class Intake:
     def is_stale(self, now_us: int) -> bool:
         until_us = self._store.inputs.covered_until_us(self.name)
         waited_us = now_us - (self._state["first_us"] if until_us is None else until_us)
-        return bool(waited_us > self._state["stale_after_us"])
+        # Coverage far ahead of the clock says nothing about the present either.
+        return bool(abs(waited_us) > self._state["stale_after_us"])

@@ -7,8 +7,11 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from monitor.errors import InputError
+from monitor.errors import InputError, MonitorError
 from monitor.store import schema
+
+_PASSING_ERRORS = (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR, sqlite3.SQLITE_BUSY)
+_KEPT_LOG_BYTES = 2**24
 
 
 class Database:
@@ -25,6 +28,9 @@ class Database:
                 self._connection.close()
                 raise
         except sqlite3.Error as error:
+            # No mistake of the user's, so a service manager should try again.
+            if error.sqlite_errorcode & 0xFF in _PASSING_ERRORS:
+                raise MonitorError(f"{path}: cannot open the store ({error}); is the disk full?") from None
             raise InputError(
                 f"{path}: cannot open the store ({error}); check that you may write to its folder, "
                 "and restore it from a backup if it is damaged"
@@ -41,6 +47,7 @@ class Database:
                 f"(schema {len(schema.STEPS)}); upgrade quake-monitor"
             )
         self.execute("PRAGMA journal_mode = WAL")
+        self.execute(f"PRAGMA journal_size_limit = {_KEPT_LOG_BYTES}")
         self.execute(f"PRAGMA synchronous = {'FULL' if durable else 'OFF'}")
         for number, step in enumerate(schema.STEPS[version:], version + 1):
             self._connection.executescript(

@@ -1,5 +1,6 @@
 """The store of one data folder: its file, its lock and its parts."""
 
+import errno
 import fcntl
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -7,7 +8,7 @@ from pathlib import Path
 from types import TracebackType
 from typing import Literal, Self
 
-from monitor.errors import InputError
+from monitor.errors import InputError, MonitorError
 from monitor.store.changes import Changes
 from monitor.store.checkpoints import Checkpoints
 from monitor.store.database import Database
@@ -39,13 +40,18 @@ class Store:
         return data_dir / f"{mode}.sqlite"
 
     @classmethod
-    def existing(cls, data_dir: Path) -> Self:
-        """The live store of a folder, or else its replay."""
+    def mode_in(cls, data_dir: Path) -> Mode:
+        """Live if the folder has a live store, or else its replay."""
         modes: tuple[Mode, ...] = ("live", "replay")
         for mode in modes:
             if cls.path_of(data_dir, mode).exists():
-                return cls(cls.path_of(data_dir, mode), mode)
+                return mode
         raise InputError(f"{data_dir} holds no results yet; use `quake-monitor run` or `replay` first")
+
+    @classmethod
+    def existing(cls, data_dir: Path) -> Self:
+        mode = cls.mode_in(data_dir)
+        return cls(cls.path_of(data_dir, mode), mode)
 
     def __enter__(self) -> Self:
         return self
@@ -61,6 +67,8 @@ def sole_writer(data_dir: Path) -> Iterator[None]:
         data_dir.mkdir(parents=True, exist_ok=True)
         lock = (data_dir / "lock").open("a")
     except OSError as error:
+        if error.errno in (errno.ENOSPC, errno.EDQUOT):
+            raise MonitorError(f"cannot write to {data_dir} ({error.strerror}); free some space") from None
         raise InputError(f"cannot write to {data_dir} ({error.strerror}); choose another data_dir") from None
     with lock:
         try:

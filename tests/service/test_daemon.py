@@ -1,18 +1,15 @@
 import logging
-import threading
-from contextlib import contextmanager
 from pathlib import Path
 
 from monitor.analyses.etas import AdaptiveEtas
-from monitor.outputs.channels import open_channels
 from monitor.records import ALL_TIME
 from monitor.service import daemon as daemon_module
 from monitor.service.clock import Clock
-from monitor.service.daemon import open_daemon
 from monitor.service.status import read_status
 from monitor.store import Store
 from monitor.store.checkpoints import Checkpoint
 from monitor.times import DAY_US, parse_time
+from tests.support.daemons import in_background, once, opened
 from tests.support.fdsn_server import FdsnServer
 from tests.support.feed_store import jst
 from tests.support.influxd import Influxd
@@ -21,27 +18,6 @@ from tests.support.station import Station, configure, day, real_catalog, steady,
 from tests.support.waiting import wait_until
 
 TWO = {name: {"catalog": "quakes", "m_min": 2, "forecast": {"runs": 100}} for name in ("bad", "here")}
-
-
-def opened(config, now_us, speed=0.0):
-    return open_daemon(config, open_channels(config.alerts.notify), Clock(now_us, speed), threading.Event())
-
-
-def once(config, now_us):
-    with opened(config, now_us) as daemon:
-        return daemon.run_once()
-
-
-@contextmanager
-def in_background(config, now_us):
-    with opened(config, now_us, 1.0) as daemon:
-        thread = threading.Thread(target=daemon.run)
-        thread.start()
-        try:
-            yield daemon
-        finally:
-            daemon.cycle.stop.set()
-            thread.join()
 
 
 def test_the_real_revision_leaves_exactly_the_revised_day(tmp_path, shared_data, influxd):

@@ -1,39 +1,19 @@
 """The real process, against loopback servers that serve real events moved to the present."""
 
-import subprocess
-import sys
 import time
-from contextlib import contextmanager
 
 from monitor.records import Catalog, Event
 from monitor.service.clock import Clock
 from monitor.service.status import read_status
 from monitor.store import Store
 from monitor.times import DAY_US, HOUR_US, MINUTE_US, format_second, parse_time
+from tests.support.daemons import running
 from tests.support.fdsn_server import FdsnServer
 from tests.support.jma_server import JmaServer
 from tests.support.station import BOSO, configure, real_catalog, steady, write_events
 from tests.support.waiting import wait_until
 
 BRISK = {"every": "1s", "reread_every": "1s"}
-
-
-@contextmanager
-def running(folder):
-    """Ends with SIGTERM, which must give a clean exit."""
-    with (folder / "log").open("w") as log:
-        command = [sys.executable, "-m", "monitor", "run", "-c", folder / "config.yaml"]
-        process = subprocess.Popen(command, stderr=log)
-        try:
-            yield
-            process.terminate()
-            assert process.wait(60) == 0
-        finally:
-            process.kill()
-            process.wait()
-    text = (folder / "log").read_text()
-    assert text.endswith("stopped\n")
-    assert "Traceback" not in text
 
 
 def test_new_events_reach_influxdb_and_a_swarm_sends_one_message(tmp_path, shared_data, influxd, webhook):

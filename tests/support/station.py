@@ -60,6 +60,7 @@ def configure(folder: Path, region: dict | None = None, feed: dict | None = None
     """The region `here` on the file feed `quakes`. `more` adds or replaces top-level keys."""
     forecast = {"runs": 100, "horizons": ["1d"], "every": "6h"}
     document = {
+        "web": False,
         "feeds": {"quakes": {"kind": "file", "path": "events.csv", **(feed or {})}},
         "regions": {"here": {"catalog": "quakes", "m_min": 2.0, "forecast": forecast, **(region or {})}},
     }

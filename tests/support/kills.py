@@ -1,0 +1,104 @@
+"""Killing the real daemon at random moments of a simulated swarm, and comparing with one left alone."""
+
+import multiprocessing
+import random
+import time
+from collections import Counter
+from dataclasses import dataclass
+from pathlib import Path
+
+from monitor.config import load_config
+from monitor.outputs.channels import open_channels
+from monitor.records import ALL_TIME, Catalog
+from monitor.store import Store
+from tests.support.daemons import once, opened
+from tests.support.fdsn_server import FdsnServer
+from tests.support.station import configure, day, steady
+from tests.support.webhook import Webhook
+
+_DAYS = (20, 21, 21.5, 22, 24, 27, 30, 31, 32, 34, 37, 40)
+_RULE = {"name": "large", "series": "events", "field": "magnitude", "above": 3.0}
+
+
+@dataclass
+class Outcome:
+    stored: dict  # the inputs, and each series
+    published: dict
+    messages: Counter
+    # Those that the webhook had taken, and the store did not yet know as sent, just after a kill.
+    unrecorded: Counter
+    kills_in_mid_work: int
+
+
+def _live(path, now_us, started):
+    with opened(load_config(path), now_us) as daemon:
+        started.set()
+        daemon.run()
+
+
+def endure(folder: Path, influxd, kills: int, seed: int = 0) -> Outcome:
+    # Children of a process that has loaded the kernels start in milliseconds, and so die at their work.
+    processes = multiprocessing.get_context("forkserver")
+    processes.set_forkserver_preload(["tests.support.warm"])
+    chance, database = random.Random(seed), f"kills_{folder.name}"
+    events = sorted(steady(0, 40, 0.5) + steady(20, 22, 40, seed=1) + steady(30, 32, 40, seed=2))
+    unrecorded, in_mid_work = Counter(), 0
+    with FdsnServer(Catalog.from_events(events)) as server, Webhook() as webhook:
+        config = configure(
+            folder,
+            {"since": "2020-01-01"},
+            feeds={"quakes": server.settings},
+            influxdb={"url": influxd.url, "database": database},
+            alerts={"notify": webhook.address, "rules": [_RULE]},
+        )
+        [channel] = open_channels(config.alerts.notify)
+        for stage, days in enumerate(_DAYS):
+            server.set_time(day(days))
+            if days == 24:
+                revised = [event._replace(magnitude=event.magnitude + 0.1) for event in events[::2]]
+                server.catalog = Catalog.from_events(revised + events[1::4])
+            for _ in range(stage, kills, len(_DAYS)):
+                before, started = len(webhook.messages), processes.Event()
+                child = processes.Process(target=_live, args=(folder / "config.yaml", day(days), started))
+                child.start()
+                assert started.wait(120)
+                time.sleep(chance.expovariate(1 / _mean_life_s(kills)))
+                child.kill()
+                child.join()
+                time.sleep(0.02)  # for a request that was on its way
+                with Store.existing(config.data_dir) as store:
+                    waiting = {(m.title, m.body) for m in store.outbox.waiting(channel.key)}
+                    issued = store.results.latest("here", "forecast")
+                    is_done = issued and issued[0].time_us == day(days) and not store.outbox.unpublished()
+                in_mid_work += bool(waiting or not is_done)
+                unrecorded.update(set(_texts(webhook.messages[before:])) & waiting)
+            assert once(config, day(days))
+        with Store.existing(config.data_dir) as store:
+            stored = {name: list(store.results.rows(*name)) for name in store.results.names()}
+            stored["inputs"] = list(store.inputs.events("quakes", ALL_TIME)), store.inputs.coverage("quakes")
+        names = ("events", "stress", "forecast", "alerts")
+        published = {name: influxd.query(f"SELECT * FROM {name}", database) for name in names}
+        return Outcome(stored, published, Counter(_texts(webhook.messages)), unrecorded, in_mid_work)
+
+
+def _mean_life_s(kills: int) -> float:
+    """Many kills need shorter lives, or most would find the work done."""
+    return 0.2 if kills < 50 else 0.07
+
+
+def _texts(messages):
+    return [(message["title"], message["message"]) for message in messages]
+
+
+def losses(calm: Outcome, killed: Outcome) -> list[str]:
+    """What differs, beyond the repeats that a kill between sending and recording excuses."""
+    found = [
+        f"stored {name}"
+        for name in calm.stored | killed.stored
+        if calm.stored.get(name) != killed.stored.get(name)
+    ]
+    found += [
+        f"published {name}" for name in calm.published if calm.published[name] != killed.published[name]
+    ]
+    found += [f"lost {title}" for title, _ in calm.messages - killed.messages]
+    return found + [f"repeated {title}" for title, _ in killed.messages - calm.messages - killed.unrecorded]
