@@ -18,11 +18,7 @@ def test_a_copy_taken_in_mid_update_restores_and_goes_on_as_the_original(tmp_pat
     config.data_dir.mkdir()
     shutil.copy(tmp_path / "copy.sqlite", config.data_dir / "live.sqlite")
     restored = Station(config)
-    assert (
-        restored.rows("events")
-        == station.rows("events")[: len(restored.rows("events"))]
-        != station.rows("events")
-    )
+    assert restored.rows("events") == [row for row in station.rows("events") if row.time_us <= day(20)]
     for each in (station, restored):
         each.reach(events, 30)
     assert restored.rows("stress") == station.rows("stress")
