@@ -20,9 +20,9 @@ def catalog(
 ) -> None:
     """Print catalogs as one CSV table, in time order."""
     from monitor.cli import reading
-    from monitor.formats import merge_catalogs, write_catalog
+    from monitor.formats import write_catalog
 
-    events = merge_catalogs([reading.catalog_of(path, tables) for path in files])
+    events = reading.merged_catalog_of(files, tables)
     write_catalog(sys.stdout, events)
     if plot:
         from monitor.outputs.analysis_plots import plot_catalog

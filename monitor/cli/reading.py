@@ -10,7 +10,7 @@ import numpy as np
 from monitor.cli.printing import note
 from monitor.cli.table_flags import TableFlags
 from monitor.errors import InputError
-from monitor.formats import TableOptions, read_catalog, read_file, read_series
+from monitor.formats import Reading, TableOptions, merge_readings, read_catalog, read_file, read_series
 from monitor.records import Catalog, EventKind, Series, Span, intersect, outages
 from monitor.times import DAY_US, format_duration, format_second
 
@@ -34,11 +34,22 @@ def table_options(path: Path, flags: TableFlags, is_main: bool = True) -> Iterat
 
 
 def catalog_of(path: Path, flags: TableFlags, is_main: bool = True) -> Catalog:
-    with table_options(path, flags, is_main) as options:
-        reading = read_catalog(read_file(path), str(path), options)
+    reading = _read_catalog(path, flags, is_main)
     for text in reading.notes:
         _note_on(path, text)
     return reading.records
+
+
+def merged_catalog_of(paths: list[Path], flags: TableFlags) -> Catalog:
+    reading = merge_readings([(str(path), _read_catalog(path, flags, is_main=True)) for path in paths])
+    for text in reading.notes:
+        note(text)
+    return reading.records
+
+
+def _read_catalog(path: Path, flags: TableFlags, is_main: bool) -> Reading[Catalog]:
+    with table_options(path, flags, is_main) as options:
+        return read_catalog(read_file(path), str(path), options)
 
 
 @dataclass(frozen=True)

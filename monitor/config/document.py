@@ -6,6 +6,7 @@ false, `12:30` into 750 and the password `0123` into 83.
 
 import os
 import re
+from itertools import chain, repeat
 from typing import Any
 
 import yaml
@@ -21,6 +22,10 @@ _REFERENCE = re.compile(rf"\$\$\{{|\$\{{(?:({_NAME})\}})?")
 _MAY_BE_EMPTY = {"alerts", "notify", "rules", "swarm", "stress", "forecast", "influxdb", "web", "query"}
 _NULLS = ("~", "null", "Null", "NULL")
 _DEEPEST = 12
+_MOST_VALUES = 500_000
+_CHARACTERS_PER_VALUE = 100
+_IN_CURLY_QUOTES = re.compile(r"[“”„‘’＂＇].*[“”‘’\"'＂＇]|[“„‘].*", re.DOTALL)
+_LOOKALIKE = re.compile(r"[\uff01-\uff5e\u3000\u3001\xa0\u200b\u2010-\u2015\u2212“”‘’]")
 _QUOTE_IT = "put a value in quotes if it has any of : , ? # [ ] { } or starts with * & ! % @"
 
 
@@ -33,12 +38,16 @@ def shown(name: str) -> str:
 class Document:
     def __init__(self, text: str, source: str) -> None:
         self._source = source
+        self._text = text
         self._lines: dict[KeyPath, int] = {}
         self.variables: dict[KeyPath, dict[str, str]] = {}  # what each value took from the environment
         root = self._compose(re.sub(rf"\$\{{({_NAME})\}}", rf"${_OPEN}\1{_CLOSE}", text))
         if not isinstance(root, yaml.MappingNode):
             problem = "is empty" if root is None or not root.value else "is not made of `key: value` lines"
             raise self.error((), f"the file {problem}; it needs a `feeds:` and a `regions:` block")
+        if _count_values(root, {}) > _MOST_VALUES:
+            problem = f"the file has over {_MOST_VALUES:,} values once its aliases (*name) are written out"
+            raise self.error((), f"{problem}; use fewer aliases inside aliases, or split it")
         self.data: dict[str, Any] = self._mapping(root, ())
 
     def line(self, path: KeyPath) -> int:
@@ -48,6 +57,9 @@ class Document:
     def error(self, path: KeyPath, problem: str, line: int | None = None) -> InputError:
         key = "".join(f"[{part}]" if isinstance(part, int) else f".{shown(part)}" for part in path)[1:]
         where = f"{self._source}, line {line or self.line(path)}"
+        content = "".join(self._text.split("\n")[(line or self.line(path)) - 1 :][:1])
+        if "retype" not in problem and _LOOKALIKE.search(content.partition("#")[0]):
+            problem += ". The line has a full-width or typographic character; retype it as a plain one"
         return InputError(f"{where}: {key}: {problem}" if key else f"{where}: {problem}")
 
     def _compose(self, text: str) -> yaml.Node | None:
@@ -74,6 +86,7 @@ class Document:
             return [self._value(item, (*path, index)) for index, item in enumerate(node.value)]
         if _is_plain(node, ""):
             raise self.error(path, "has no value; give it one or remove it")
+        self._refuse_curly_quotes(node, path)
         return _REFERENCE.sub(lambda reference: self._variable(reference, path), _text(node))
 
     def _mapping(self, node: yaml.MappingNode, path: KeyPath) -> dict[str, Any]:
@@ -100,6 +113,7 @@ class Document:
         for key_node, value_node in node.value:
             if not isinstance(key_node, yaml.ScalarNode):
                 raise self.error(path, f"a key must be plain text; {_QUOTE_IT}", _line(key_node))
+            self._refuse_curly_quotes(key_node, path)
             key = _text(key_node)
             if key in own:
                 problem = f"is already given on line {_line(own[key][0])}; keep one of the two"
@@ -113,6 +127,11 @@ class Document:
                 merged = self._entries(other, path, depth + 1) | merged
         return merged | own
 
+    def _refuse_curly_quotes(self, node: yaml.Node, path: KeyPath) -> None:
+        """YAML would keep them as part of a path or a password."""
+        if isinstance(node, yaml.ScalarNode) and not node.style and _IN_CURLY_QUOTES.fullmatch(node.value):
+            raise self.error(path, "has curly quotes; retype them as straight ones", _line(node))
+
     def _variable(self, reference: re.Match[str], path: KeyPath) -> str:
         name = reference[1]
         if reference[0] == "$${":
@@ -123,6 +142,17 @@ class Document:
             raise self.error(path, f"the environment variable {name} is not set; set it or write the value")
         self.variables.setdefault(path, {})[name] = os.environ[name]
         return os.environ[name]
+
+
+def _count_values(node: yaml.Node, counted: dict[int, int]) -> int:
+    """With every alias written out, but visiting each node once. Long text counts as several."""
+    if isinstance(node, yaml.ScalarNode):
+        return 1 + len(node.value) // _CHARACTERS_PER_VALUE
+    if id(node) not in counted:
+        counted[id(node)] = 1  # for a block that contains itself, which is refused later
+        parts = chain.from_iterable(node.value) if isinstance(node, yaml.MappingNode) else node.value
+        counted[id(node)] = 1 + sum(map(_count_values, parts, repeat(counted)))
+    return counted[id(node)]
 
 
 def _line(node: yaml.Node) -> int:

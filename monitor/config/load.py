@@ -12,6 +12,8 @@ from monitor.config.wording import explain
 from monitor.errors import InputError
 from monitor.formats import decode_text, read_file
 
+_MAX_BYTES = 5_000_000
+
 
 def load_config(path: Path) -> Config:
     document = Document(_read_text(path), str(path))
@@ -30,7 +32,7 @@ def load_config(path: Path) -> Config:
 
 def _read_text(path: Path) -> str:
     try:
-        return decode_text(read_file(path), str(path))
+        return decode_text(read_file(path, _MAX_BYTES), str(path))
     except InputError as error:
         # Unlike a table, the configuration has no option that names its encoding.
         raise InputError(str(error).partition(", or name its encoding")[0]) from None

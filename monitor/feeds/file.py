@@ -103,7 +103,7 @@ class FileFeed(Feed[FileSettings]):
             reading.records,
             tuple(reading.notes),
         )
-        self._only_felt_reports = holds_only_felt_reports(self._events)
+        self._only_felt_reports = holds_only_felt_reports(reading)
         times_us = self._events.time_us[self._events.kind != EventKind.FELT_REPORT.value]
         self._outages = outages(times_us)
         self._plausible = _plausible_span(times_us, self._outages, self.scope.since_us)

@@ -4,7 +4,7 @@ from monitor.errors import InputError
 from monitor.feeds.addresses import shown, without_secrets
 from monitor.feeds.base import FeedError
 from monitor.feeds.transfer import Reply
-from monitor.formats import TableOptions, read_catalog
+from monitor.formats import Reading, TableOptions, jma_felt, read_catalog
 from monitor.records import Catalog, EventKind, Span
 
 NO_EVENTS = Catalog.from_events([])
@@ -18,14 +18,16 @@ def read_events(reply: Reply, formats: tuple[str, ...] | None = None) -> Catalog
         raise FeedError(without_secrets(str(error), reply.url)) from None
     if formats and reading.format not in formats:
         raise FeedError(f"{shown(reply.url)}: the reply is not {' or '.join(formats)}; check the address")
-    if holds_only_felt_reports(reading.records):
+    if holds_only_felt_reports(reading):
         raise FeedError(f"{shown(reply.url)}: holds felt reports, not a catalog; check the address")
     return reading.records
 
 
-def holds_only_felt_reports(events: Catalog) -> bool:
-    felt = events.kind == EventKind.FELT_REPORT.value
-    return bool(felt.any()) and not (events.kind == EventKind.EARTHQUAKE.value).any()
+def holds_only_felt_reports(reading: Reading[Catalog]) -> bool:
+    """A drill, a cancellation or an eruption is one too, though it gives no row of that kind."""
+    kinds = reading.records.kind
+    is_felt = reading.format == jma_felt.FORMAT or bool((kinds == EventKind.FELT_REPORT.value).any())
+    return is_felt and not (kinds == EventKind.EARTHQUAKE.value).any()
 
 
 def within(events: Catalog, span: Span) -> Catalog:

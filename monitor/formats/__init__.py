@@ -1,6 +1,6 @@
 """Bytes to records and back, one file a format. No network and no clock."""
 
-from monitor.formats.catalogs import read_catalog
+from monitor.formats.catalogs import merge_readings, read_catalog
 from monitor.formats.files import read_file
 from monitor.formats.merging import merge_catalogs
 from monitor.formats.miniseed import Trace, read_miniseed
@@ -15,6 +15,7 @@ __all__ = [
     "Trace",
     "decode_text",
     "merge_catalogs",
+    "merge_readings",
     "read_catalog",
     "read_file",
     "read_miniseed",

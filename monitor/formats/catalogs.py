@@ -2,10 +2,10 @@
 
 import html
 import re
-from collections.abc import Iterable
+from collections.abc import Sequence
 
 from monitor.errors import InputError
-from monitor.formats import catalog_table, fdsn_text, geojson, jma_bulletin, jma_daily, jma_felt, quakeml
+from monitor.formats import catalog_table, fdsn_text, geojson, isc, jma_bulletin, jma_daily, jma_felt, quakeml
 from monitor.formats.documents import parse_json, parse_xml, refuse_entities, root_name
 from monitor.formats.files import unpack
 from monitor.formats.merging import merge_catalogs
@@ -19,25 +19,34 @@ _JSON_START = re.compile(r'\s*(?:\{|\[\s*(?:[\[{\]"]|$))')
 
 def read_catalog(data: bytes, source: str, options: TableOptions = NO_OPTIONS) -> Reading[Catalog]:
     """All the events in a file or reply, or an `InputError`; never some of them. `source` names it."""
-    readings = {
-        (index, name): _read_text(decode_text(content, name, options.encoding), name, options)
-        for index, (name, content) in enumerate(unpack(data, source))
-    }
-    if len(readings) == 1:
-        return next(iter(readings.values()))
+    readings = [
+        (
+            name.removeprefix(source + ":"),
+            _read_text(decode_text(content, name, options.encoding), name, options),
+        )
+        for name, content in unpack(data, source)
+    ]
+    return readings[0][1] if len(readings) == 1 else merge_readings(readings)
+
+
+def merge_readings(readings: Sequence[tuple[str, Reading[Catalog]]]) -> Reading[Catalog]:
+    """Several named files as one; each note begins with its file's name.
+
+    JMA's reports are taken together in order of issue, so that one can refine or cancel another.
+    """
+    felt = [reading for _, reading in readings if isinstance(reading, jma_felt.FeltReading)]
+    if len(felt) > 1:
+        name = f"{len(felt):,} files of JMA's reports"
+        together = jma_felt.read_reports([report for each in felt for report in each.reports], name)
+        if len(felt) == len(readings):
+            return together
+        others = [pair for pair in readings if not isinstance(pair[1], jma_felt.FeltReading)]
+        readings = [(name, together), *others]
     return Reading(
-        merge_catalogs([reading.records for reading in readings.values()]),
-        _joined(reading.format for reading in readings.values()),
-        tuple(
-            f"{name.removeprefix(source + ':')}: {note}"
-            for (_, name), reading in readings.items()
-            for note in reading.notes
-        ),
+        merge_catalogs([reading.records for _, reading in readings]),
+        "+".join(dict.fromkeys(reading.format for _, reading in readings)),
+        tuple(f"{name}: {note}" for name, reading in readings for note in reading.notes),
     )
-
-
-def _joined(formats: Iterable[str]) -> str:
-    return "+".join(dict.fromkeys(formats))
 
 
 def _read_text(text: str, source: str, options: TableOptions) -> Reading[Catalog]:
@@ -48,6 +57,8 @@ def _read_text(text: str, source: str, options: TableOptions) -> Reading[Catalog
         return _read_json(text, source, options)
     if fdsn_text.recognises(start):
         return fdsn_text.read(text, source)
+    if isc.recognises(start):
+        return isc.read(text, source)
     if jma_bulletin.recognises(start):
         return jma_bulletin.read(text, source)
     if jma_daily.recognises(start):

@@ -9,8 +9,10 @@ from xml.etree.ElementTree import Element, ParseError, XMLPullParser
 import numpy as np
 
 from monitor.errors import InputError
+from monitor.formats.text import line_of_long_run
 
 MAX_NESTING = 64
+MAX_XML_TEXT_CHARACTERS = 1_000_000
 
 _CHUNK_CHARACTERS = 1 << 16
 _ROOT = re.compile(r"(?:\s|<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^>]*>)*+<(?:[\w.-]+:)?([\w.-]+)", re.DOTALL | re.I)
@@ -32,6 +34,11 @@ def refuse_entities(text: str, source: str) -> None:
 def xml_elements(text: str, source: str) -> Iterator[tuple[int, Element]]:
     """Each element as it closes, with its depth. Names lose their namespace, which varies by version."""
     refuse_entities(text, source)
+    if line := line_of_long_run(text, "<", MAX_XML_TEXT_CHARACTERS):
+        raise InputError(
+            f"{source}, line {line}: a tag or its text has over {MAX_XML_TEXT_CHARACTERS:,} characters; "
+            f"{_FETCH_AGAIN}"
+        )
     body = text.lstrip()
     parser: Any = XMLPullParser(("start", "end"))
     depth = 0
@@ -65,7 +72,7 @@ def text_at(element: Element | None, path: str) -> str:
 
 
 def parse_json(text: str, source: str) -> Any:
-    if _json_nesting(text) > MAX_NESTING:
+    if _json_nesting(text[:_CHUNK_CHARACTERS]) > MAX_NESTING or _json_nesting(text) > MAX_NESTING:
         raise _too_deep(source)
     try:
         return json.loads(text)

@@ -14,25 +14,43 @@ from monitor.formats.reading import NO_OPTIONS, TableOptions, counted, option
 from monitor.formats.tables import (
     Column,
     Table,
-    read_degrees,
     read_numbers,
+    read_position,
     read_texts,
     read_times,
     time_columns,
 )
 from monitor.formats.tables.numbers import MISSING, PER_KM
+from monitor.formats.tables.position import LATITUDE, LONGITUDE
 from monitor.formats.tables.table import list_titles
 from monitor.formats.tables.timing import is_named_elapsed_time
 from monitor.records import Catalog
 
 # Each list runs from the most to the least telling name.
-LATITUDE = ("latitude", "lat", "eventlatitude", "evla", "緯度", "北緯", "震源緯度", "震央緯度")
-LONGITUDE = ("longitude", "lon", "long", "lng", "longtitude", "eventlongitude", "evlo", "経度", "東経",
-             "震源経度", "震央経度")  # fmt: skip
-DEPTH = ("depth", "dep", "focaldepth", "eventdepth", "evdp", "深さ", "震源の深さ", "震源深さ", "深度")
-MAGNITUDE = ("magnitude", "mag", "preferredmagnitude", "マグニチュード", "規模", "地震の規模", "m")
+DEPTH = (
+    "depth",
+    "dep",
+    "focaldepth",
+    "eventdepth",
+    "evdp",
+    "深さ",
+    "震源の深さ",
+    "震源深さ",
+    "深度",
+    "jmadepth",
+)
+MAGNITUDE = (
+    "magnitude",
+    "mag",
+    "preferredmagnitude",
+    "マグニチュード",
+    "規模",
+    "地震の規模",
+    "m",
+    "jmamagnitude",
+)
 MAGNITUDE_SCALES = ("mw", "ml", "mj", "mjma", "md", "mb", "ms", "mlv", "localmagnitude", "momentmagnitude")
-ID = ("eventid", "evid", "publicid", "unid", "id", "地震id")
+ID = ("eventid", "evid", "publicid", "unid", "eqid", "id", "地震id")
 KIND = ("kind", "eventtype", "evtype", "etype", "type", "et", "種別")
 PLACE = ("place", "eventlocationname", "locationname", "flynnregion", "region", "regionname", "locality",
          "location", "name", "震央地名", "震源地", "震源地名", "地名", "場所")  # fmt: skip
@@ -47,6 +65,8 @@ MAGNITUDE_RANGE = (-10, 10)
 
 _NO_MAGNITUDE = (-9999, -999, -99.9, -99, -9.99, -9.9, -9, 9.9, 9.99, 99, 99.9, 999, 9999)
 _NO_DEPTH = (-9999, -999, -99.9, -99)
+_ROUNDED_ID = re.compile(r"\d(?:[.,]\d+)?[Ee]\+\d\d")
+_VERY_SHALLOW = "ごく浅い"  # JMA's telegrams give it as 0
 _SCALE_BESIDE_NUMBER = re.compile(
     r"^\s*[MＭ][A-Za-z]{0,3}\s*(?=[-\d])|(?<=\d)\s*(?:M[A-Za-z]{0,3}|[DdVvWJ])\s*$"
 )
@@ -63,18 +83,15 @@ def read_events(
     magnitude_column = _magnitude_column(table)
     time_us = read_times(table, options, zone)
     unknown = np.full(len(time_us), np.nan)
-    latitude, longitude, depth = table.find(LATITUDE), table.find(LONGITUDE), table.find(DEPTH)
-    if bool(latitude) != bool(longitude):
-        raise table.missing("longitude" if latitude else "latitude")
-    if not (latitude and depth):
-        _note_unread_columns(table, "depth" if latitude else "latitude and longitude", magnitude_column)
+    position, depth = read_position(table), table.find(DEPTH)
+    if not (position and depth):
+        _note_unread_columns(table, "depth" if position else "latitude and longitude", magnitude_column)
     rows = Catalog(
         time_us,
-        read_degrees(latitude, "NS") if latitude else unknown,
-        read_degrees(longitude, "EW") if longitude else unknown,
+        *(position or (unknown, unknown)),
         _depths_km(depth, table.notes, from_agency) if depth else unknown,
         _magnitudes(magnitude_column, table.notes, from_agency),
-        _ids(table.find(ID), len(time_us)),
+        _ids(table.find(ID), len(time_us), table.notes),
         _kinds(table, len(time_us)),
         _texts(table.find(PLACE), len(time_us)),
     )
@@ -114,6 +131,8 @@ def _magnitudes(column: Column, notes: list[str], from_agency: bool) -> NDArray[
 
 
 def _depths_km(column: Column, notes: list[str], from_agency: bool) -> NDArray[np.float64]:
+    if _VERY_SHALLOW in column.cells:
+        column = replace(column, cells=["0" if cell == _VERY_SHALLOW else cell for cell in column.cells])
     # Rounded so that a division leaves no tail of digits.
     values = read_numbers(column, PER_KM)
     values = np.round(values, 9) if column.unit in ("m", "ft") else values
@@ -164,10 +183,16 @@ def _kinds(table: Table, length: int) -> NDArray[np.object_]:
     return kinds
 
 
-def _ids(column: Column | None, length: int) -> NDArray[np.object_]:
+def _ids(column: Column | None, length: int, notes: list[str]) -> NDArray[np.object_]:
     ids = _texts(column, length)
     if column:
         ids[np.array([event_id.lower() in MISSING for event_id in ids], dtype=bool)] = ""
+        # Such ids are equal for different events, which would pass for versions of one.
+        if rounded := [row for row, event_id in enumerate(ids) if _ROUNDED_ID.fullmatch(event_id)]:
+            notes.append(
+                f"ignored {counted(len(rounded), 'id')} that a spreadsheet rounded, as {ids[rounded[0]]}"
+            )
+            ids[rounded] = ""
     return ids
 
 

@@ -11,6 +11,9 @@ from pathlib import Path, PurePosixPath
 from monitor.errors import InputError
 
 MAX_BYTES = 500_000_000
+# Catalogs and series shrink to no less than about a fiftieth; a file made to exhaust memory, to a thousandth.
+MAX_EXPANSION = 200
+ALWAYS_UNPACKED_BYTES = 20_000_000
 MAX_PACKING_DEPTH = 3
 MAX_ZIP_MEMBERS = 5_000
 
@@ -28,14 +31,15 @@ _UNREAD_MARKS = {
 _DAMAGE = (OSError, EOFError, ValueError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
 
 
-def read_file(path: Path) -> bytes:
+def read_file(path: Path, limit_bytes: int | None = None) -> bytes:
+    limit_bytes = limit_bytes or MAX_BYTES
     try:
         if path.is_dir():
             raise InputError(f"{path} is a folder; name a file in it")
-        if path.stat().st_size > MAX_BYTES:
-            raise _too_large(str(path))
+        if path.stat().st_size > limit_bytes:
+            raise _too_large(str(path), limit_bytes)
         with path.open("rb") as stream:
-            return _read_at_most(stream, MAX_BYTES, str(path))  # a pipe has no size to check beforehand
+            return _read_at_most(stream, limit_bytes, str(path))  # a pipe has no size to check beforehand
     except (FileNotFoundError, NotADirectoryError):
         raise InputError(f"{path} does not exist; check the name and the folder") from None
     except PermissionError:
@@ -47,15 +51,16 @@ def read_file(path: Path) -> bytes:
 def unpack(data: bytes, source: str) -> list[tuple[str, bytes]]:
     """The files inside any gzip and zip layers, each with a name for messages. Never none."""
     if len(data) > MAX_BYTES:
-        raise _too_large(source)
-    return list(_Unpacker().files(data, source, depth=0))
+        raise _too_large(source, MAX_BYTES)
+    return list(_Unpacker(len(data)).files(data, source, depth=0))
 
 
 class _Unpacker:
     """Keeps one allowance over all layers, so that many small bombs do not add up to a large one."""
 
-    def __init__(self) -> None:
-        self.bytes_left = MAX_BYTES
+    def __init__(self, packed_bytes: int) -> None:
+        self.allowed_bytes = min(MAX_BYTES, max(ALWAYS_UNPACKED_BYTES, MAX_EXPANSION * packed_bytes))
+        self.bytes_left = self.allowed_bytes
         self.members_left = MAX_ZIP_MEMBERS
 
     def files(self, data: bytes, source: str, depth: int) -> Iterator[tuple[str, bytes]]:
@@ -80,7 +85,10 @@ class _Unpacker:
 
     def _gunzip(self, data: bytes, source: str) -> list[tuple[str, bytes]]:
         with gzip.GzipFile(fileobj=io.BytesIO(data)) as stream:
-            return [(source, self._take(stream, source))]
+            # Seeking unpacks without keeping, so a refusal takes no memory.
+            self._reserve(stream.seek(self.bytes_left + 1), source)
+            stream.seek(0)
+            return [(source, stream.read())]
 
     def _unzip(self, data: bytes, source: str) -> list[tuple[str, bytes]]:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
@@ -92,22 +100,26 @@ class _Unpacker:
             self.members_left -= len(members)
             if self.members_left < 0:
                 raise InputError(f"{source} holds more than {MAX_ZIP_MEMBERS:,} files; split it")
-            if sum(member.file_size for member in members) > self.bytes_left:
-                raise _too_large(source)
+            self._reserve(sum(member.file_size for member in members), source)
             files = []
             for member in members:
                 # zipfile puts no bound on what one read of a bzip2 or LZMA member expands to.
                 if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
                     raise InputError(f"{source} uses a zip method other than deflate; unpack it first")
                 with archive.open(member) as stream:
-                    assert isinstance(stream, io.BufferedIOBase)
-                    files.append((f"{source}:{member.filename}", self._take(stream, source)))
+                    files.append((f"{source}:{member.filename}", stream.read(member.file_size + 1)))
             return files
 
-    def _take(self, stream: io.BufferedIOBase, source: str) -> bytes:
-        content = _read_at_most(stream, self.bytes_left, source)
-        self.bytes_left -= len(content)
-        return content
+    def _reserve(self, size_bytes: int, source: str) -> None:
+        self.bytes_left -= size_bytes
+        if self.bytes_left >= 0:
+            return
+        if self.allowed_bytes == MAX_BYTES:
+            raise _too_large(source, MAX_BYTES)
+        raise InputError(
+            f"{source} is too large: it unpacks to over {MAX_EXPANSION} times its size, which data do not; "
+            "if you trust it, unpack it first"
+        )
 
 
 def _holds_data(member: zipfile.ZipInfo) -> bool:
@@ -120,9 +132,9 @@ def _read_at_most(stream: io.BufferedIOBase, limit_bytes: int, source: str) -> b
     while chunk := stream.read(_CHUNK_BYTES):
         content.write(chunk)
         if content.tell() > limit_bytes:
-            raise _too_large(source)
+            raise _too_large(source, limit_bytes)
     return content.getvalue()
 
 
-def _too_large(source: str) -> InputError:
-    return InputError(f"{source} is too large: the limit is {MAX_BYTES / 1e6:g} MB, unpacked; split it")
+def _too_large(source: str, limit_bytes: int) -> InputError:
+    return InputError(f"{source} is too large: the limit is {limit_bytes / 1e6:g} MB, unpacked; split it")

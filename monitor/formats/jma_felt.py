@@ -6,6 +6,8 @@ They give 0.1 degrees and whole minutes, for felt events only, so their events n
 import re
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import UTC, datetime
 from typing import Any, NamedTuple
 from xml.etree.ElementTree import Element
 
@@ -19,6 +21,8 @@ from monitor.formats.tables.names import fold
 from monitor.records import Catalog, EventKind
 from monitor.times import JST
 
+FORMAT = "jma-felt"
+
 _COORDINATE = re.compile(r"([+-]\d+(?:\.\d+)?)([+-]\d+(?:\.\d+)?)([+-]\d+)?/")
 _REFINEMENT = "震源要素更新"
 _INTENSITY_ONLY = "震度速報"
@@ -27,7 +31,7 @@ _INTENSITY_ONLY = "震度速報"
 class Report(NamedTuple):
     event_id: str
     title: str
-    issued: str  # sorts by time within one file
+    issued: str  # ISO 8601 in UTC, so that it sorts
     is_drill: bool
     is_cancellation: bool
     origin_time: str
@@ -35,6 +39,13 @@ class Report(NamedTuple):
     magnitude: str  # the number, or JMA's words where there is none
     place: str
     comment: str = ""
+
+
+@dataclass(frozen=True)
+class FeltReading(Reading[Catalog]):
+    """Keeps the reports, as one in another file may refine or cancel them."""
+
+    reports: Sequence[Report] = ()
 
 
 def recognises_json(document: Any) -> bool:
@@ -45,7 +56,7 @@ def recognises_json(document: Any) -> bool:
 
 def read_json(document: Any, source: str) -> Reading[Catalog]:
     if isinstance(document, list):
-        return _read_reports(
+        return read_reports(
             [_list_row(row, number, source) for number, row in enumerate(document, 1)], source
         )
     area = ("Body", "Earthquake", "Hypocenter", "Area")
@@ -94,7 +105,7 @@ def _list_row(row: Any, number: int, source: str) -> Report:
     return Report(
         event_id=json_text(row, "eid"),
         title=title,
-        issued=json_text(row, "ctt"),
+        issued=_in_utc(json_text(row, "ctt")),
         is_drill=any(word in title + issue_type for word in ("訓練", "試験")),
         is_cancellation="取消" in issue_type,
         origin_time=json_text(row, "at") if has_origin else "",
@@ -104,16 +115,24 @@ def _list_row(row: Any, number: int, source: str) -> Report:
     )
 
 
+def _in_utc(stamp: str) -> str:
+    try:
+        issued = datetime.strptime(stamp, "%Y%m%d%H%M%S").replace(tzinfo=JST)
+        return f"{issued.astimezone(UTC):%Y-%m-%dT%H:%M:%SZ}"
+    except (ValueError, OverflowError):
+        return stamp
+
+
 def _read_telegram(report: Report, source: str) -> Reading[Catalog]:
     if not (report.origin_time or report.is_cancellation or report.title == _INTENSITY_ONLY):
         raise InputError(
             f"{source} is a JMA notice ({quoted(report.title)}) that holds no hypocentre; "
             "use a hypocentre report (VXSE52, VXSE53 or VXSE61) or the daily list"
         )
-    return _read_reports([report], source)
+    return read_reports([report], source)
 
 
-def _read_reports(reports: Sequence[Report], source: str) -> Reading[Catalog]:
+def read_reports(reports: Sequence[Report], source: str) -> Reading[Catalog]:
     notes: list[str] = []
     chosen = _latest_reports(reports, notes)
     positions = [_position(report, source) for report in chosen]
@@ -136,7 +155,7 @@ def _read_reports(reports: Sequence[Report], source: str) -> Reading[Catalog]:
         notes.append(f"{counted(eruptions, 'report')} of a volcanic eruption abroad, not an earthquake")
     if chosen:
         notes.append("JMA's felt reports are too coarse and incomplete for rates, so they count in none")
-    return Reading(catalog, "jma-felt", (*notes, *table.notes))
+    return FeltReading(catalog, FORMAT, (*notes, *table.notes), reports)
 
 
 def _latest_reports(reports: Sequence[Report], notes: list[str]) -> list[Report]:

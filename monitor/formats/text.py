@@ -41,6 +41,16 @@ def decode_text(data: bytes, source: str, encoding: str | None = None) -> str:
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
 
 
+def line_of_long_run(text: str, mark: str, longest: int) -> int | None:
+    """The first line on which more than `longest` characters go by without `mark`. Copies nothing."""
+    start = 0
+    while len(text) - start > longest:
+        if (found := text.rfind(mark, start, start + longest + 1)) < 0:
+            return text.count("\n", 0, start) + 1
+        start = found + 1
+    return None
+
+
 def _unmarked_utf16(data: bytes) -> str | None:
     sample = data[:_SAMPLE_BYTES]
     even, odd = sample[::2].count(0), sample[1::2].count(0)
@@ -76,6 +86,9 @@ def _as_shift_jis(data: bytes) -> str | None:
     if as_utf8.count("\ufffd") < len(as_utf8) / 2:
         return None
     letters = Counter(_non_ascii(text))
+    if sum(letter.encode("cp932")[0] <= _LAST_COMMON_LEAD_BYTE for letter in letters) > 1:
+        # Alone, half-width kana are what EUC-JP looks like; beside everyday letters they are words.
+        letters = Counter(_non_ascii(re.sub("[\uff66-\uff9f]{3,}", "", text)))
     common = sum(n for letter, n in letters.items() if letter.encode("cp932")[0] <= _LAST_COMMON_LEAD_BYTE)
     outside_latin_words = re.search(r"(?<![A-Za-z])[^\0-\x7f]", text)
     return text if outside_latin_words and common > 0.6 * letters.total() else None

@@ -11,6 +11,9 @@ from monitor.formats.tables.rows import BLANKS, SEPARATORS, rejoin, split_line
 
 _VALUE = re.compile(r"[-+−]?[.,]?\d[\d\s.,:/+\-−°′″'\"TZNSEWe年月日時分秒]*(?:km|m|UTC|JST)?")
 _FULL_DATE = re.compile(r"\d{4}[-/.]\d\d?[-/.]\d\d?")
+_TWO_WORDS = ("event id", "origin time")
+_ZMAP = re.compile(r"(?:-?\d{1,3}\.\S+ ){2}(?:[12]\d{3}(?:\.\d*)?|[12]\.\d+e\+03) ")
+_ZMAP_COLUMNS = ("lon", "lat", "year", "month", "day", "mag", "depth", "hour", "minute", "second")
 
 
 class Header(NamedTuple):
@@ -110,7 +113,7 @@ def _titles(line: str, separator: str) -> list[str]:
         return titles
     joined: list[str] = []
     for title in titles:
-        if joined and title.startswith(("(", "[")):
+        if joined and (title.startswith(("(", "[")) or f"{joined[-1]} {title}".lower() in _TWO_WORDS):
             joined[-1] += " " + title
         else:
             joined.append(title)
@@ -150,6 +153,8 @@ def _no_header(lines: Sequence[str], source: str) -> InputError:
 def _suggestion(line: str) -> str:
     if re.fullmatch(r"[\d/.-]{8,10}[\s,;]+\d+:[\d:.]+[\s,;]+-?[\d.]+", line.strip()):
         return "date,time,magnitude"
+    if len(cells := line.replace(",", " ").split()) in (9, 10) and _ZMAP.match(" ".join(cells)):
+        return ",".join(_ZMAP_COLUMNS[: len(cells)])
     return "time,_,latitude,..."
 
 

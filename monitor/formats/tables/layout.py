@@ -11,12 +11,18 @@ from monitor.formats.reading import TableOptions, counted, quoted
 from monitor.formats.tables import names
 from monitor.formats.tables.header import Header, find_header, impose_header, looks_like_value
 from monitor.formats.tables.numbers import likely_decimal_mark
-from monitor.formats.tables.rows import BLANKS, lines_of, rejoin, split_rows
+from monitor.formats.tables.rows import (
+    BLANKS,
+    MAX_LINE_CHARACTERS,
+    lines_of,
+    rejoin,
+    split_rows,
+    with_wrapped_cells_joined,
+)
 from monitor.formats.tables.table import Column, Table
-from monitor.formats.text import decode_text
+from monitor.formats.text import decode_text, line_of_long_run
 
 MAX_LINES_ABOVE_ROWS = 500
-MAX_LINE_CHARACTERS = 100_000
 
 _ROWS_SAMPLED = 200
 _CELLS_PER_BATCH = 10_000
@@ -46,18 +52,17 @@ def read_table(
     text: str, source: str, options: TableOptions, known_names: Collection[str], has_quotes: bool = True
 ) -> Table:
     """`known_names`, as `names.split_title` gives them, tell the header from title rows."""
-    top = list(islice(lines_of(text), MAX_LINES_ABOVE_ROWS))
     if not text or text.isspace():
         raise InputError(f"{source} is empty; export or fetch it again")
-    for index, line in enumerate(top):
-        if len(line) > MAX_LINE_CHARACTERS:
-            raise InputError(
-                f"{source}, line {index + 1} has over {MAX_LINE_CHARACTERS:,} characters; it is not a table"
-            )
+    if line := line_of_long_run(text, "\n", MAX_LINE_CHARACTERS):
+        raise InputError(
+            f"{source}, line {line} has over {MAX_LINE_CHARACTERS:,} characters; it is not a table"
+        )
+    top = list(islice(lines_of(text), MAX_LINES_ABOVE_ROWS))
     if options.columns:
         header = impose_header(top, source, options.columns)
     else:
-        header = find_header(top, source, {*known_names, *names.TIME_NAMES})
+        header = find_header(with_wrapped_cells_joined(top), source, {*known_names, *names.TIME_NAMES})
     heading = "".join(top[: header.lines_before_rows])
     notes = [f"skipped {counted(header.lines_skipped, 'line')} above the table"] * bool(header.lines_skipped)
 
@@ -71,8 +76,9 @@ def read_table(
         return f"{source}, line {line_numbers[row]}"
 
     mark = likely_decimal_mark((cell for each in cells for cell in each[:_ROWS_SAMPLED]), header.separator)
+    untitled = {index: each for index, each in enumerate(cells) if not header.titles[index]}
     columns = [
-        Column(title, name, unit or units[index], cells[index], where, mark)
+        Column(title, name, unit or units[index], cells[index], where, mark, untitled.get(index + 1, ()))
         for index, (title, (name, unit)) in enumerate(
             zip(header.titles, names.split_titles(header.titles), strict=True)
         )

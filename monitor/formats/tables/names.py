@@ -14,22 +14,23 @@ ZONE_UNITS: dict[str, tzinfo] = {
 }
 LOCAL_TIME_UNITS = ("local", "lt", "現地時間")
 _UNIT_SPELLINGS = {
-    "km": ("km", "kms", "kilometer", "kilometers", "kilometre", "kilometres"),
-    "m": ("m", "meter", "meters", "metre", "metres"),
+    "km": ("km", "kms", "kilometer", "kilometers", "kilometre", "kilometres", "kmbsl"),
+    "m": ("m", "meter", "meters", "metre", "metres", "mbsl"),
     "ft": ("ft", "feet"),
-    "deg": ("deg", "degree", "degrees", "decimaldegrees", "°", "度", "wgs84"),
+    "deg": ("deg", "degree", "degrees", "decimaldegrees", "°", "度", "wgs84", "dd"),
     **{side: (side, f"°{side}", f"deg{side}", f"degrees{word}") for side, word in (
         ("n", "north"), ("s", "south"), ("e", "east"), ("w", "west")
     )},
 }  # fmt: skip
 _UNITS = {spelling: unit for unit, spellings in _UNIT_SPELLINGS.items() for spelling in spellings}
 # Only these are split off a title without brackets: `depth_error` and `time_days` are other columns.
-_SUFFIX_UNITS = {*_UNITS, *ZONE_UNITS, *LOCAL_TIME_UNITS} - {"s"}
+_SUFFIX_UNITS = {*_UNITS, *ZONE_UNITS, *LOCAL_TIME_UNITS} - {"s", "dd"}
 
 # Each list runs from the most to the least telling name.
 TIME = (
     "origintime", "eventtime", "datetime", "time", "timestamp", "origindatetime", "dateandtime", "otime",
     "isotime", "timestring", "timeofday", "clock", "unixtime", "epoch",
+    "地震検知日時",
     "発生日時", "地震発生日時", "発震日時", "日時", "年月日時", "地震の発生時刻", "発生時刻", "発震時刻",
     "発震時", "震源時", "時刻", "時分秒", "時分", "時間", "ot",
 )  # fmt: skip

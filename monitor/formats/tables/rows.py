@@ -9,10 +9,12 @@ from typing import Literal
 
 from monitor.errors import InputError
 
+MAX_LINE_CHARACTERS = 100_000
 BLANKS = " "
-SEPARATORS = ("\t", ";", "|", ",", BLANKS)  # the comma comes late because it may be a decimal mark
+SEPARATORS = ("\t", ";", "|", "，", ",", BLANKS)  # the comma comes late because it may be a decimal mark
 
 _CHUNK_CHARACTERS = 1 << 20
+_OPEN_CELL = re.compile(r'(?:^|[,;\t])"[^"]{1,80}$')
 _DATE = re.compile(r"\d{1,4}([-/.])\d\d?\1\d{1,4}")
 _CLOCK = re.compile(r"\d\d?:\d\d[\d:.,]*(?:Z|[+-][\d:]+)?")
 _BELONGS_TO_PREVIOUS = re.compile(r"\(.*\)|\[.*\]|km|[AP]M|UTC|JST")
@@ -28,6 +30,16 @@ def lines_of(text: str, start: int = 0) -> Iterator[str]:
             start = end
 
     return chain.from_iterable(chunks(start))
+
+
+def with_wrapped_cells_joined(lines: list[str]) -> list[str]:
+    """A title that a spreadsheet wrapped, such as Depth over (km), on the last of its lines."""
+    lines = list(lines)
+    for index in range(len(lines) - 1):
+        line = lines[index]
+        if line.count('"') % 2 and _OPEN_CELL.search(line) and lines[index + 1].count('"'):
+            lines[index : index + 2] = "", line.replace("\n", " ") + lines[index + 1]
+    return lines
 
 
 def split_line(line: str, separator: str) -> list[str]:

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from monitor.formats.reading import DateOrder, option
+from monitor.formats.tables.spellings import plain_stamp
 from monitor.formats.tables.table import Column
 from monitor.times import HOUR_US, MINUTE_US, SECOND_US
 
@@ -36,7 +37,7 @@ _DATES = (
     r"(?P<year>0000)[- ](?P<month_name>[A-Z]{3,9})[- ](?P<day>00?)",
 )
 _COMPACT_DATE = r"(?P<year>0000)(?P<month>00)(?P<day>00)"
-_JOINT = r"(?:[T_.]|,? +|(?<=日))"
+_JOINT = r"(?:[T_.,]|,? +|(?<=日))"
 _PATTERNS = (
     *(f"{date}(?:{_JOINT}{_CLOCK}{_ZONE})?" for date in (*_DATES, _COMPACT_DATE)),
     f"{_COMPACT_DATE}[T_ ]?{_COMPACT_CLOCK}{_ZONE}",
@@ -62,20 +63,24 @@ class Stamps:
 
 
 def has_date(cell: str) -> bool:
-    return _match(_tidy(cell).translate(_TO_SHAPE)) is not None
+    return _match(plain_stamp(_tidy(cell)).translate(_TO_SHAPE)) is not None
 
 
 def has_clock(cell: str) -> bool:
-    match = _match(_tidy(cell).translate(_TO_SHAPE))
+    match = _match(plain_stamp(_tidy(cell)).translate(_TO_SHAPE))
     return bool(match and match["hour"])
 
 
 def read_stamps(column: Column, date_order: DateOrder | None, notes: list[str]) -> Stamps:
     cells = [cell.strip() if cell.isascii() else _tidy(cell) for cell in column.cells]
+    shapes = _by_shape(cells)
+    if not all(_match(shape) for shape, _ in shapes):
+        cells = list(map(plain_stamp, cells))
+        shapes = _by_shape(cells)
     stamps = Stamps(*np.zeros((len(fields(Stamps)), len(cells)), dtype=np.int64))
     unordered = np.zeros((len(cells), 4), dtype=np.int64)  # three numbers, and the digits of the last
     only_points = True
-    for shape, rows in _by_shape(cells):
+    for shape, rows in shapes:
         match = _match(shape)
         if match is None:
             raise column.error(rows[0], _why_not(shape))
@@ -200,6 +205,8 @@ def _why_not(shape: str) -> str:
     example = "2024-02-29T02:13:00Z"
     if not shape:
         return f"is empty; give every row a time such as {example}, or remove the row"
+    if re.search(r"##|(?:^| )00:00\.0$", shape):
+        return "was cut short by a spreadsheet; format the column as yyyy-mm-dd hh:mm:ss.0, and widen it"
     if re.match(r"-?[0.,]+(?: |$)", shape):
         return f"is a bare number, such as a spreadsheet's day count or elapsed time; write it as {example}"
     if re.fullmatch(_CLOCK, shape):

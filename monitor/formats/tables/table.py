@@ -17,6 +17,7 @@ class Column:
     cells: Sequence[str]
     where: Callable[[int], str]  # of a row, such as "events.csv, line 12"
     decimal_mark: str = "."  # what the table as a whole appears to use
+    untitled_next: Sequence[str] = ()  # the cells to its right, if they have no title
 
     def error(self, row: int, problem: str) -> InputError:
         return InputError(f"{self.where(int(row))}: {self.title} {quoted(self.cells[int(row)])} {problem}")

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import replace
 from datetime import tzinfo
 
 import numpy as np
@@ -13,6 +12,14 @@ from monitor.formats.tables import names
 from monitor.formats.tables.calendar import to_utc_us
 from monitor.formats.tables.stamps import Integers, has_clock, has_date, read_stamps
 from monitor.formats.tables.table import Column, Table, list_titles
+from monitor.formats.tables.time_parts import (
+    DAY_ZERO,
+    MIDNIGHT,
+    joined,
+    sample,
+    with_qualifiers,
+    zone_columns,
+)
 from monitor.times import parse_timezone
 
 _EPOCH_NAMES = ("timestamp", "unixtime", "epoch")
@@ -22,20 +29,20 @@ _ELAPSED = re.compile(
     r"(?:s|secs?|seconds|mins?|minutes|h|hrs?|hours|d|days|years)(?:elapsed|(?:since|after|from).*)?"
     r"|t|elapsed(?:time)?|経過.*"
 )
-_LOCAL_TIME_WORDS = re.compile(r"\bJST\b|日本時間|日本標準時|\blocal time\b", re.IGNORECASE)
-# What spreadsheets and pandas fill in when they save a date, or a time of day, as a full time.
-_MIDNIGHT = re.compile(r"[T ]00?:00(?::00(?:\.0+)?)?\s*$")
-_DAY_ZERO = re.compile(r"^\s*(?:1899[-/]12[-/]3[01]|19[07]0[-/]0?1[-/]0?[01])[T ]")
-_CELLS_SAMPLED = 20
+_LOCAL_TIME_WORDS = re.compile(
+    r"(?i:\bJST\b|日本時間|日本標準時|\blocal time\b|\b(?:UTC|GMT) ?[+-]0?[1-9])"
+    r"|\b(?:(?:[PMCEH]|AK|NZ|AE)[SD]T|[CE]ES?T|[KI]ST|WIB|PHT|TRT)\b"
+    r"|\b(?:Africa|America|Asia|Atlantic|Australia|Europe|Pacific)/[A-Z]"
+)
 
 
 def read_times(table: Table, options: TableOptions, zone: tzinfo | None = None) -> Integers:
     """Microseconds in UTC. A cell's offset outranks its title's zone, then `zone`, then the option."""
     date, clock = _date_and_clock(table)
-    column = _joined(date, clock)
+    column = joined(date, clock)
     if column.name in _EPOCH_NAMES and column.cells and all(map(_EPOCH.fullmatch, column.cells)):
         return _from_epoch(column, table.notes)
-    stamps = read_stamps(column, options.date_order, table.notes)
+    stamps = read_stamps(with_qualifiers(column, table), options.date_order, table.notes)
     zone = _zone_in_titles(table, [*date, *clock]) or zone or options.timezone
     if zone is None and not stamps.has_offset.all() and _hints_at_local_time(table, [*date, *clock]):
         raise column.error(
@@ -61,13 +68,13 @@ def is_named_elapsed_time(column: Column) -> bool:
 
 def _date_and_clock(table: Table) -> tuple[list[Column], list[Column]]:
     time, day = _best(table, names.TIME), _best(table, names.DATE)
-    if time and any(map(has_clock, _sample(time))):
-        is_only_clock = day and all(map(_DAY_ZERO.search, _sample(time)))
+    if time and any(map(has_clock, sample(time))):
+        is_only_clock = day and all(map(DAY_ZERO.search, sample(time)))
         if not is_only_clock:
             return [time], []
-    if day and any(has_clock(_MIDNIGHT.sub("", cell)) for cell in _sample(day)):
+    if day and any(has_clock(MIDNIGHT.sub("", cell)) for cell in sample(day)):
         return [day], []
-    if time and not day and any(map(has_date, _sample(time))):
+    if time and not day and any(map(has_date, sample(time))):
         time, day = None, time
     date = [day] if day else _leading(table, names.YEAR, names.MONTH, names.DAY)
     if not day and len(date) < 3:
@@ -79,7 +86,7 @@ def _date_and_clock(table: Table) -> tuple[list[Column], list[Column]]:
         if len(clock) < 2 and table.find(names.SECOND):
             raise table.missing("minute" if clock else "hour")
         return date, clock
-    lacks_seconds = all(cell.count(":") == 1 for cell in _sample(time))
+    lacks_seconds = all(cell.count(":") == 1 for cell in sample(time))
     return date, [time, *(_leading(table, names.SECOND) if lacks_seconds else [])]
 
 
@@ -101,50 +108,13 @@ def _leading(table: Table, *parts: Sequence[str]) -> list[Column]:
     return found
 
 
-def _sample(column: Column) -> Sequence[str]:
-    return [*column.cells[:_CELLS_SAMPLED], *column.cells[-_CELLS_SAMPLED:]]
-
-
-def _joined(date: Sequence[Column], clock: Sequence[Column]) -> Column:
-    if len(date) == 1 and not clock:
-        return date[0]
-    days = _join(date, "-", _MIDNIGHT)
-    if not clock:
-        return replace(date[0], title="date", cells=days)
-    clocks = _join(clock, ":", _DAY_ZERO)
-    if len(clock) == 1 and clock[0].name in names.HOUR:
-        clocks = [cell if ":" in cell else f"{cell}:00" for cell in clocks]
-    cells = [f"{day} {time.removesuffix(':')}" for day, time in zip(days, clocks, strict=True)]
-    return replace(date[0], title="time", cells=cells)
-
-
-def _join(parts: Sequence[Column], mark: str, filler: re.Pattern[str]) -> list[str]:
-    if len(parts) == 1:
-        if any(map(filler.search, _sample(parts[0]))):
-            return [filler.sub("", cell).strip() for cell in parts[0].cells]
-        return [cell.strip() for cell in parts[0].cells]
-    columns = []
-    for part in parts:
-        plain = {cell: _plain_number(cell) for cell in set(part.cells)}
-        columns.append([plain[cell] for cell in part.cells])
-    return list(map(mark.join, zip(*columns, strict=True)))
-
-
-def _plain_number(cell: str) -> str:
-    """Programs write the parts of a time as 2024.0 or 4.65E+01 too."""
-    text = cell.strip()
-    if re.fullmatch(r"\d+(?:[.,]\d*)?(?:[eE][+-]?\d\d?)?", text):
-        return f"{float(text.replace(',', '.')):.6f}".rstrip("0").rstrip(".")
-    return text
-
-
 def _hints_at_local_time(table: Table, parts: Sequence[Column]) -> bool:
     """Then UTC is not a fair assumption."""
-    zone_cells = {names.fold(cell) for column in table.named(["timezone"]) for cell in _sample(column)}
+    zone_cells = {names.fold(cell) for column in zone_columns(table) for cell in sample(column)}
     return (
         any(part.unit in names.LOCAL_TIME_UNITS for part in parts)
-        or bool(_LOCAL_TIME_WORDS.search(table.heading))
-        or bool(zone_cells - {"", "z", "utc", "gmt"})
+        or bool(_LOCAL_TIME_WORDS.search(" ".join([table.heading, *(part.title for part in parts)])))
+        or bool(zone_cells - {"", "0", "z", "utc", "gmt"})
     )
 
 
@@ -173,7 +143,7 @@ def _from_epoch(column: Column, notes: list[str]) -> Integers:
 def _refuse_stray_clock(table: Table, date: Sequence[Column]) -> None:
     """Putting every row at midnight would be wrong where another column holds the time of day."""
     for column in table.columns:
-        is_clock = all(re.match(r"\s*\d\d?:\d\d", cell) for cell in _sample(column))
+        is_clock = all(re.match(r"\s*\d\d?:\d\d", cell) for cell in sample(column))
         is_elapsed = is_named_elapsed_time(column) and len(set(column.cells)) > _count_distinct(date)
         if column not in date and (is_clock or is_elapsed):
             remedy = (
