@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from monitor import __version__
-from monitor.cli import alerts, catalog, demo, etas, response, run, service, status, strain, stress
+from monitor.cli import alerts, catalog, demo, etas, response, run, serve, service, status, strain, stress
 from monitor.errors import InputError, MonitorError
 
 _INTERRUPTED = 130
@@ -30,6 +30,7 @@ for _command in (
     demo.demo,
     run.run,
     service.replay,
+    serve.serve,
     service.export,
     status.status,
     service.check,

@@ -79,7 +79,10 @@ def _lines(report: dict[str, Any]) -> Iterator[str]:
 def _region_lines(region: dict[str, Any]) -> Iterator[str]:
     from monitor.alerts import wording
 
-    yield from (f"ALERT {alert['rule']}, firing since {alert['since']}" for alert in region["firing"])
+    yield from (f"Stale because {cause}" for cause in region["stale_because"])
+    for alert in region["firing"]:
+        remarks = [alert.get("severity"), "silenced" if alert.get("silenced") else None]
+        yield "; ".join(filter(None, [f"ALERT {alert['rule']}, firing since {alert['since']}", *remarks]))
     if rate := region["background"]:
         yield f"{wording.rate_sentence(rate)}; chance of a swarm {wording.percent(rate['swarm_probability'])}"
     if stress := region["stress"]:

@@ -2,6 +2,9 @@
 
 from dataclasses import dataclass
 
+# As a panel's unit: that which the rows state, if they do.
+FEED_UNIT = "the feed's unit"
+
 
 @dataclass(frozen=True)
 class Trace:
@@ -49,7 +52,7 @@ PANELS = (
     Panel(
         "strain",
         "Corrected strain or tilt",
-        "the feed's unit",
+        FEED_UNIT,
         "The record less tides, weather, drift and steps.",
         (Trace("corrected", "strain", "corrected"),),
     ),

@@ -9,29 +9,46 @@ from monitor.records import Span, subtract
 from monitor.service.daemon import HEARTBEAT_US
 from monitor.service.health import REGION_PARTS
 from monitor.store import Row, Store
-from monitor.times import SECOND_US, format_second, parse_duration
+from monitor.times import SECOND_US, format_duration, format_second, parse_duration, parse_time
 
 _SILENT_HEARTBEATS = 6
 _GAPS_SHOWN = 5
 
 
-def read_status(config: Config, store: Store, now_us: int) -> dict[str, Any]:
+def read_status(config: Config, store: Store, now_us: int, clock_speed: float = 1.0) -> dict[str, Any]:
     """As JSON. A replay is described as of its end."""
     with store.transaction(writes=False):
-        replayed = store.facts.get(("replay",))
-        now_us = replayed["to_us"] if replayed else now_us
-        failing = store.facts.of_kind("failing")
-        firing = store.facts.of_kind("firing")
-        used = [name for name in config.feeds if any(name in r.feeds for r in config.regions.values())]
-        feeds = {name: _feed(store, name, failing, now_us) for name in used}
-        regions = {name: _region(config, store, name, firing, now_us) for name in config.regions}
-        for name, region in regions.items():
-            region["stale"] = (
-                not store.checkpoints.latest(name, AdaptiveEtas.name)
-                or any(feeds[feed]["stale"] for feed in region["feeds"])
-                or any(part[0] in REGION_PARTS and part[1] == name for part in failing)
-            )
-        daemon = "replay" if replayed else _daemon(store.facts.get(("heartbeat",)), now_us)
+        report, now_us = read_health(config, store, now_us, clock_speed), present_us(store, now_us)
+        for name, region in report["regions"].items():
+            region |= read_region(config, store, name, now_us)
+    return report
+
+
+def present_us(store: Store, now_us: int) -> int:
+    replayed = store.facts.get(("replay",))
+    return int(replayed["to_us"]) if replayed else now_us
+
+
+def read_health(config: Config, store: Store, now_us: int, clock_speed: float = 1.0) -> dict[str, Any]:
+    """The status without the regions' results, which is quick however many there are."""
+    with store.transaction(writes=False):
+        now_us = present_us(store, now_us)
+        failing, firing = store.facts.of_kind("failing"), _firing(store)
+        used = {feed for settings in config.regions.values() for feed in settings.feeds}
+        feeds = {name: _feed(store, name, failing, now_us) for name in config.feeds if name in used}
+        broken = {part[1] for part in failing if part[0] in REGION_PARTS}
+        regions = {}
+        for name, settings in config.regions.items():
+            causes = [f"the feed {feed} is stale" for feed in settings.feeds if feeds[feed]["stale"]]
+            causes += ["a part of its analysis is failing"] * (name in broken)
+            causes += _backlog(store, name, settings, feeds[settings.catalog])
+            regions[name] = {
+                "feeds": settings.feeds,
+                "stale": bool(causes),
+                "stale_because": causes,
+                "firing": firing.get(name, []),
+            }
+        daemon = _daemon(store, now_us, clock_speed)
         outbox = {
             "messages": sum(len(store.outbox.waiting(key)) for key in store.facts.get(("channels",)) or []),
             "series": len(store.outbox.unpublished()) if config.influxdb else 0,
@@ -53,10 +70,38 @@ def read_status(config: Config, store: Store, now_us: int) -> dict[str, Any]:
     }
 
 
-def _daemon(heartbeat: dict[str, Any] | None, now_us: int) -> str:
+def _daemon(store: Store, now_us: int, clock_speed: float) -> str:
+    if store.facts.get(("replay",)):
+        return "replay"
+    heartbeat = store.facts.get(("heartbeat",))
     if not heartbeat or not heartbeat["running"]:
         return "stopped"
-    return "running" if now_us - heartbeat["time_us"] < _SILENT_HEARTBEATS * HEARTBEAT_US else "silent"
+    # A beat from the future, after the clock was set back, is no sign of life either.
+    is_recent = abs(now_us - heartbeat["time_us"]) < _SILENT_HEARTBEATS * HEARTBEAT_US * clock_speed
+    return "running" if is_recent else "silent"
+
+
+def _firing(store: Store) -> dict[str, list[dict[str, Any]]]:
+    """By region."""
+    alerts: dict[str, list[dict[str, Any]]] = {}
+    for (kind, name, rule), state in store.facts.of_kind("firing").items():
+        alert = {"rule": rule, "since": format_second(state["since_us"])}
+        alert |= {"feed": name} if kind == "feed" else {}
+        alert |= {key: state[key] for key in ("severity", "silenced") if key in state}
+        for region in state["regions"]:
+            alerts.setdefault(region, []).append(alert)
+    return alerts
+
+
+def _backlog(store: Store, name: str, settings: RegionSettings, catalog: dict[str, Any]) -> list[str]:
+    """While history is being worked through, the feed is fresh and the latest results are not."""
+    checkpoint = store.checkpoints.latest(name, AdaptiveEtas.name)
+    if not checkpoint:
+        return ["it has no results yet"]
+    lag_us = parse_time(catalog["covered_until"]) - checkpoint.through_us if catalog["covered_until"] else 0
+    if lag_us > settings.step_us + catalog["stale_after_s"] * SECOND_US:
+        return [f"its results are {format_duration(lag_us)} behind its catalog"]
+    return []
 
 
 def _feed(store: Store, name: str, failing: dict[tuple[str, ...], Any], now_us: int) -> dict[str, Any]:
@@ -68,6 +113,7 @@ def _feed(store: Store, name: str, failing: dict[tuple[str, ...], Any], now_us: 
         "covered_from": format_second(covered[0].start_us) if covered else None,
         "covered_until": format_second(covered[-1].end_us) if covered else None,
         "age_s": None if age_us is None else age_us // SECOND_US,
+        "stale_after_s": state["stale_after_us"] // SECOND_US,
         "stale": age_us is None or age_us > state["stale_after_us"],
         "error": failing.get(("feed", name), {}).get("error"),
         "gaps": len(gaps),
@@ -76,17 +122,16 @@ def _feed(store: Store, name: str, failing: dict[tuple[str, ...], Any], now_us: 
     }
 
 
-def _public(row: Row, now_us: int) -> dict[str, Any]:
+def public_row(row: Row, now_us: int) -> dict[str, Any]:
     fields = {name: value for name, value in row.fields.items() if name[0] != "_"}
     return {"time": format_second(row.time_us), "age_s": max(now_us - row.time_us, 0) // SECOND_US, **fields}
 
 
-def _region(
-    config: Config, store: Store, name: str, firing: dict[tuple[str, ...], Any], now_us: int
-) -> dict[str, Any]:
+def read_region(config: Config, store: Store, name: str, now_us: int) -> dict[str, Any]:
+    """Its latest results."""
     settings = config.regions[name]
     latest = {
-        series: next((_public(row, now_us) for row in store.results.latest(name, series)), None)
+        series: next((public_row(row, now_us) for row in store.results.latest(name, series)), None)
         for series in ("stress", "background", "catalog_health", "strain")
     }
     forecasts, scoreboard = (
@@ -99,17 +144,11 @@ def _region(
         if "note" in fields
     ]
     return {
-        "feeds": settings.feeds,
         "events": store.results.count(name, "events"),
         "other_events": store.results.count(name, "other_events"),
         **latest,
-        "forecasts": [_public(row, now_us) for row in forecasts],
-        "scoreboard": [_public(row, now_us) for row in scoreboard],
-        "firing": [
-            {"rule": rule, "since": format_second(state["since_us"])}
-            for (_, _, rule), state in firing.items()
-            if name in state["regions"]
-        ],
+        "forecasts": [public_row(row, now_us) for row in forecasts],
+        "scoreboard": [public_row(row, now_us) for row in scoreboard],
         "notes": notes,
         "assumed": _assumed(settings, latest["background"], store.facts.get(("since", name))),
     }

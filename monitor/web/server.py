@@ -39,12 +39,15 @@ _REMEDIES = {
 
 
 @contextmanager
-def serving(config: Config, now_us: Callable[[], int], simulated: bool = False) -> Iterator[str]:
-    """Serve the store under `data_dir` from background threads. Yields the page's URL."""
+def serving(config: Config, now_us: Callable[[], int], simulated_speed: float | None = None) -> Iterator[str]:
+    """Serve the store under `data_dir` from background threads. Yields the page's URL.
+
+    `simulated_speed` labels the data as simulated, and says how many times too fast their clock runs.
+    """
     listen = (config.web or WebSettings()).listen
     host, _, port = listen.rpartition(":")
     try:
-        server = _Server(host.strip("[]"), int(port), Site(config, now_us, simulated))
+        server = _Server(host.strip("[]"), int(port), Site(config, now_us, simulated_speed))
     except OSError as error:
         remedy = _REMEDIES.get(error.errno or 0, "choose an address of this machine")
         raise MonitorError(

@@ -19,5 +19,6 @@ def test_the_wheel_holds_every_module_and_the_command(tmp_path):
         packed = {name for name in wheel.namelist() if ".dist-info/" not in name}
         [scripts] = (wheel.read(name) for name in wheel.namelist() if name.endswith("entry_points.txt"))
     modules = {module.relative_to(ROOT).as_posix() for module in (ROOT / "monitor").rglob("*.py")}
-    assert packed == modules | {"monitor/py.typed"}
+    page = {file.relative_to(ROOT).as_posix() for file in (ROOT / "monitor/web/static").iterdir()}
+    assert packed == modules | page | {"monitor/py.typed"}
     assert b"quake-monitor = monitor.cli:main" in scripts
