@@ -2,15 +2,20 @@ import json
 import math
 import socket
 import threading
+import time
 import uuid
+from contextlib import suppress
 from http.server import BaseHTTPRequestHandler, HTTPServer
 from urllib.parse import parse_qsl, urlsplit
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from monitor.config import InfluxSettings
-from monitor.outputs.influx_client import InfluxClient, InfluxRejectedError, InfluxUnavailableError, Point
+from monitor.outputs.influx_client import InfluxClient, InfluxRejectedError, InfluxUnavailableError
+from monitor.outputs.influx_text import Point
 from monitor.times import parse_time
 from tests.support.influxd import Influxd
 
@@ -18,8 +23,8 @@ NOW_US = parse_time("2024-02-29T02:13:00Z")
 POINT = Point("m", {"region": "boso"}, {"value": 1.0}, NOW_US)
 
 
-def connect(url, **settings):
-    return InfluxClient(InfluxSettings(url=url, **settings))
+def connect(url, **keys):
+    return InfluxClient(InfluxSettings(url=url, **keys))
 
 
 @pytest.fixture
@@ -71,11 +76,25 @@ def test_text_stays_intact(client, rows):
         "房総\r\n\t",
         "",
         "12",
+        "=1+1",
+        "<b>&amp;</b>",
         '"\n"',
         "\\\\\n",
     ]
     client.write(Point("m", {"a": 'q"q'}, {"text": text, "z": 1}, 1000 * n) for n, text in enumerate(texts))
     assert [row["text"] for row in rows()] == texts
+
+
+@settings(max_examples=15)
+@given(st.lists(st.tuples(*[st.text(" ,=\"'\\\n\r#<a震", max_size=6)] * 2), min_size=20, max_size=20))
+def test_no_text_spills_into_another_point(influxd, pairs):
+    measurement = uuid.uuid4().hex
+    connect(influxd.url, database="texts").write(
+        Point(measurement, {"region": tag}, {"place": text, "z": n}, 1000 * n)
+        for n, (tag, text) in enumerate(pairs)
+    )
+    found = influxd.query(f'SELECT place, z FROM "{measurement}"', "texts")
+    assert [(row["z"], row["place"]) for row in found] == [(n, text) for n, (_, text) in enumerate(pairs)]
 
 
 def test_any_tag_can_be_written_and_deleted_alone(client, rows):
@@ -146,6 +165,27 @@ def test_a_silent_server_meets_the_deadline():
             client.write([POINT])
 
 
+@pytest.mark.parametrize(
+    "start", [b"HTTP/1.1 204 OK\r\nX: ", b"HTTP/1.1 500 No\r\nContent-Length: 999\r\n\r\n"]
+)
+def test_a_dripping_server_meets_the_deadline_and_is_hung_up_on(start):
+    def drip():
+        with server.accept()[0] as connection, suppress(OSError):
+            connection.sendall(start)
+            for _ in range(900):
+                connection.sendall(b"x")
+                time.sleep(0.02)
+
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        dripper = threading.Thread(target=drip, daemon=True)
+        dripper.start()
+        client = connect(f"http://127.0.0.1:{server.getsockname()[1]}", database="quake", timeout="0.3s")
+        with pytest.raises(InfluxUnavailableError, match="timed out"):
+            client.write([POINT])
+        dripper.join(10)
+        assert not dripper.is_alive()
+
+
 def test_logins(tmp_path):
     with Influxd(tmp_path, admin=("admin", "pä:ss")) as server:
         server.query("CREATE USER clerk WITH PASSWORD 'hunter2'")
@@ -162,6 +202,9 @@ def test_logins(tmp_path):
         server.query("GRANT WRITE ON quake TO clerk")
         clerk.write([POINT._replace(time_us=0)])
         assert len(server.query("SELECT * FROM m", "quake")) == 2
+        assert clerk.holds(POINT) is None
+        assert clerk.delete("m", {}, 0, 0)
+        assert len(server.query("SELECT * FROM m", "quake")) == 1
 
 
 @pytest.fixture
