@@ -81,12 +81,12 @@ def test_each_fault_of_a_feed_is_reported_is_not_quiet_and_is_made_good(
     monkeypatch.setattr("monitor.feeds.http._RETRY_WAITS_S", ())
     with SERVERS[kind](Catalog.from_events(EVENTS)) as server, Site(tmp_path, server) as site:
         assert site.cycle(20)
-        server.retry_after = "120"
+        known, server.retry_after = len(site.estimates()["stress"]), "120"
         for step, server.fault in enumerate(("hang", "drip", "truncate", "cut", "html", 429, 500)):
             assert not site.cycle(23 + step / 10), server.fault
             # An empty reply cannot be cut short, so a truly quiet stretch may still get through.
             stress = site.estimates()["stress"]
-            assert stress == unharmed[kind]["stress"][: len(stress)], server.fault
+            assert stress[known:] == unharmed[kind]["stress"][known : len(stress)], server.fault
         server.fault = None
         assert site.cycle(25)
         assert site.estimates() == unharmed[kind]

@@ -2,6 +2,7 @@
 
 import multiprocessing
 import random
+import signal
 import time
 from collections import Counter
 from dataclasses import dataclass
@@ -31,7 +32,8 @@ class Outcome:
 
 
 def _live(path, now_us, started):
-    with opened(load_config(path), now_us) as daemon:
+    # The clock all but stands, so that each life dates its forecasts and alerts alike.
+    with opened(load_config(path), now_us, speed=1e-4) as daemon:
         started.set()
         daemon.run()
 
@@ -62,9 +64,14 @@ def endure(folder: Path, influxd, kills: int, seed: int = 0) -> Outcome:
                 child = processes.Process(target=_live, args=(folder / "config.yaml", day(days), started))
                 child.start()
                 assert started.wait(120)
-                time.sleep(chance.expovariate(1 / _mean_life_s(kills)))
+                # Half die as soon as a message arrives, as chance alone would seldom find that moment.
+                deadline_s = time.monotonic() + chance.expovariate(1 / _mean_life_s(kills))
+                patience = 1 if chance.random() < 0.5 else 99
+                while time.monotonic() < deadline_s and len(webhook.messages) < before + patience:
+                    time.sleep(0.0005)
                 child.kill()
                 child.join()
+                assert child.exitcode == -signal.SIGKILL
                 time.sleep(0.02)  # for a request that was on its way
                 with Store.existing(config.data_dir) as store:
                     waiting = {(m.title, m.body) for m in store.outbox.waiting(channel.key)}
@@ -83,7 +90,7 @@ def endure(folder: Path, influxd, kills: int, seed: int = 0) -> Outcome:
 
 def _mean_life_s(kills: int) -> float:
     """Many kills need shorter lives, or most would find the work done."""
-    return 0.2 if kills < 50 else 0.07
+    return 0.3 if kills < 50 else 0.15
 
 
 def _texts(messages):
