@@ -49,6 +49,15 @@ def _jump_shares() -> Floats:
 JUMP_SHARES = _jump_shares()
 ACTIVE_AT_START = 0.02
 
+# The grid in one row, as loops over that vectorise.
+STATES = CELLS * REGIMES
+STATE_RATIOS, STATE_JUMP_SHARES, _STATE_SETTLING = (
+    RATIOS.repeat(REGIMES),
+    JUMP_SHARES.ravel(),
+    SETTLING.ravel(),
+)
+_ByRegime = tuple[float, float, float, float]
+
 # Rows of the scratch table of `fill_moves`, after one row of changes for each regime.
 UP, DOWN, RETURNED = REGIMES, REGIMES + 1, REGIMES + 2
 MOVE_ROWS = REGIMES + 3
@@ -92,35 +101,47 @@ def fill_survival(exposure: float, jumps: float, survived: Floats, arrived: Floa
 
 
 @kernel
-def move_forward(active: Floats, paced_days: float, moves: Floats) -> float:
-    """Move the probabilities on the grid on by a stretch of time; returns what went back to rest."""
-    settled, jumped = fill_moves(paced_days, moves)
-    returned = staying = 0.0
+def _row(moves: Floats, row: int) -> _ByRegime:
+    """Held in registers: the compiler cannot know that writing to the grid leaves the table alone."""
+    return moves[row, 0], moves[row, 1], moves[row, 2], moves[row, 3]
+
+
+@kernel
+def _spread(states: Floats, passing: _ByRegime, first: int, step: int) -> None:
+    """Go through the cells, each but the last passing a share of all that reaches it to the next."""
     # The regimes are spelt out so that their four chains of dependent sums run side by side.
     a = b = c = d = 0.0
     for g in range(CELLS):
-        a, b, c, d = a + active[g, 0], b + active[g, 1], c + active[g, 2], d + active[g, 3]
-        active[g, 0], active[g, 1] = a * (1 - moves[UP, 0]), b * (1 - moves[UP, 1])
-        active[g, 2], active[g, 3] = c * (1 - moves[UP, 2]), d * (1 - moves[UP, 3])
-        a, b, c, d = a * moves[UP, 0], b * moves[UP, 1], c * moves[UP, 2], d * moves[UP, 3]
-    for g in range(CELLS - 1, -1, -1):
-        a, b, c, d = a + active[g, 0], b + active[g, 1], c + active[g, 2], d + active[g, 3]
-        passed = 1.0 if g > 0 else 0.0
-        na, nb = a * moves[DOWN, 0] * passed, b * moves[DOWN, 1] * passed
-        nc, nd = c * moves[DOWN, 2] * passed, d * moves[DOWN, 3] * passed
-        a, b, c, d = a - na, b - nb, c - nc, d - nd
-        for s in range(REGIMES):
-            active[g, s] = a * moves[0, s] + b * moves[1, s] + c * moves[2, s] + d * moves[3, s]
-        a, b, c, d = na, nb, nc, nd
+        n = first + g * step
+        a, b = a * passing[0] + states[n], b * passing[1] + states[n + 1]
+        c, d = c * passing[2] + states[n + 2], d * passing[3] + states[n + 3]
+        states[n], states[n + 1] = a * (1 - passing[0]), b * (1 - passing[1])
+        states[n + 2], states[n + 3] = c * (1 - passing[2]), d * (1 - passing[3])
+    last = first + (CELLS - 1) * step
+    states[last], states[last + 1], states[last + 2], states[last + 3] = a, b, c, d
+
+
+@kernel
+def move_forward(active: Floats, paced_days: float, moves: Floats) -> float:
+    """Move the probabilities on the grid on by a stretch of time; returns what went back to rest."""
+    settled, jumped = fill_moves(paced_days, moves)
+    states = active.ravel()
+    _spread(states, _row(moves, UP), 0, REGIMES)
+    _spread(states, _row(moves, DOWN), STATES - REGIMES, -REGIMES)
+
+    from_a, from_b, from_c, from_d = _row(moves, 0), _row(moves, 1), _row(moves, 2), _row(moves, 3)
+    ending = _row(moves, RETURNED)
+    returned = staying = 0.0
     for g in range(CELLS):
+        a, b, c, d = states[4 * g], states[4 * g + 1], states[4 * g + 2], states[4 * g + 3]
         for s in range(REGIMES):
-            kept = active[g, s] * (1 - moves[RETURNED, s]) * (1 - settled * SETTLING[g, s])
-            returned += active[g, s] - kept
+            changed = a * from_a[s] + b * from_b[s] + c * from_c[s] + d * from_d[s]
+            kept = changed * (1 - ending[s]) * (1 - settled * _STATE_SETTLING[4 * g + s])
+            returned += changed - kept
             staying += kept
-            active[g, s] = kept * (1 - jumped)
-    for g in range(CELLS):
-        for s in range(REGIMES):
-            active[g, s] += staying * jumped * JUMP_SHARES[g, s]
+            states[4 * g + s] = kept
+    for n in range(STATES):
+        states[n] = states[n] * (1 - jumped) + staying * jumped * STATE_JUMP_SHARES[n]
     return returned
 
 

@@ -114,17 +114,19 @@ def _survive(
     """Condition on no background event; returns minus the logarithm of the chance of that."""
     # Slices keep the chance from underflowing when a high rate stops dead.
     slices = min(int(exposure / 100) + 1, 1000)
-    resting, surprise = state[RESTING], 0.0
+    resting, states, surprise = state[RESTING], active.ravel(), 0.0
     for _ in range(slices):
         rested = dynamics.fill_survival(min(exposure / slices, 100.0), jumps / slices, survived, arrived)
         total = resting * rested + 1e-300
         for g in range(dynamics.CELLS):
+            kept, came = survived[g], resting * arrived[g]
             for r in range(dynamics.REGIMES):
-                active[g, r] = active[g, r] * survived[g] + resting * arrived[g] * dynamics.JUMP_SHARES[g, r]
-                total += active[g, r]
-        for g in range(dynamics.CELLS):
-            for r in range(dynamics.REGIMES):
-                active[g, r] *= 1 / total
+                n = g * dynamics.REGIMES + r
+                states[n] = states[n] * kept + came * dynamics.STATE_JUMP_SHARES[n]
+        for n in range(dynamics.STATES):
+            total += states[n]
+        for n in range(dynamics.STATES):
+            states[n] *= 1 / total
         resting = (resting * rested + 1e-300) / total
         surprise -= math.log(total)
     state[RESTING] = resting
@@ -134,14 +136,12 @@ def _survive(
 @kernel
 def _observe(state: Floats, active: Floats, base: float, triggered: float) -> float:
     """Condition on an event; returns the rate that was predicted for it."""
-    rate = state[RESTING] * (base + triggered)
-    for g in range(dynamics.CELLS):
-        for r in range(dynamics.REGIMES):
-            active[g, r] *= base * dynamics.RATIOS[g] + triggered
-            rate += active[g, r]
-    for g in range(dynamics.CELLS):
-        for r in range(dynamics.REGIMES):
-            active[g, r] *= 1 / rate
+    rate, states = state[RESTING] * (base + triggered), active.ravel()
+    for n in range(dynamics.STATES):
+        states[n] *= base * dynamics.STATE_RATIOS[n] + triggered
+        rate += states[n]
+    for n in range(dynamics.STATES):
+        states[n] *= 1 / rate
     state[RESTING] *= (base + triggered) / rate
     return float(rate)
 

@@ -72,6 +72,7 @@ def first_belief(
 class _Objective:
     def __init__(self, model: Model, state: filter.State, data: Observations, until_days: float) -> None:
         self.model, self.state, self.data = model, state, data
+        self.until_days = until_days
         self.nodes = filter.lay_nodes(data, state, until_days, np.array([until_days]))
         self.is_event = self.nodes.kind == EVENT
         self.watched_days = float(np.diff(self.nodes.time_days, prepend=state.time_days) @ self.nodes.watched)
@@ -128,37 +129,8 @@ def fit(
         scaled = first_belief(model, events, objective.watched_days, driver_scale, share)
     prior = _rescaled(prior, scaled)
     top = _climb(objective, prior, _starts(model, prior, guess), tolerance)
-    if (
-        model.name != "stationary"
-        and model.aftershocks
-        and _background_share(top.belief.mean) < _DOUBTFUL_SHARE
-    ):
-        # A swarm can pass for a runaway cascade. Whether the background explains it better is another hill.
-        calm = prior.mean.copy()
-        calm[LOG_PRODUCTIVITY] -= math.sqrt(prior.covariance[LOG_PRODUCTIVITY, LOG_PRODUCTIVITY])
-        other = _climb(objective, prior, _starts(model, prior, calm), tolerance)
-        top = max(top, other, key=lambda found: found.height)
-    if model.name != "stationary" and LOG_MU in model.free:
-        # A level raised most of the time can stand in for the resting rate, and one raised at most events
-        # for the gain.
-        first_days = max(state.time_days, data.start_days)
-        doubts = [([LOG_MU, LOG_GAIN], np.linspace(first_days, until_days, 50)[1:])]
-        if model.name == "driven" and events:
-            doubts.append(
-                (
-                    [LOG_GAIN, LOG_THRESHOLD],
-                    objective.nodes.time_days[objective.is_event][:: events // 50 + 1],
-                )
-            )
-        for coordinates, time_days in doubts:
-            lifted = top.belief.mean.copy()
-            lifted[coordinates] += (level := objective.median_level(top.belief.mean, time_days))
-            if LOG_THRESHOLD in coordinates:
-                # A greater gain magnifies the driver's noise, which the threshold must then hold back.
-                lifted[LOG_THRESHOLD] = max(lifted[LOG_THRESHOLD], level)
-            lifted = np.clip(lifted, LEAST, MOST)
-            if level > _DOUBTFUL_LEVEL and objective.height(lifted, prior) > top.height - _HOPELESS_DROP:
-                top = max(top, _climb(objective, prior, [lifted], tolerance), key=lambda found: found.height)
+    if model.name != "stationary":
+        top = _highest_of_other_hills(objective, prior, top, tolerance)
     _, belief, log_likelihood = top
     magnitudes = fit_magnitude_law(objective.nodes.excess[objective.is_event] + data.m_min, data.m_min)
     return Estimate(belief, magnitudes, events, objective.watched_days, log_likelihood), objective.run(
@@ -230,6 +202,40 @@ def _climb(objective: _Objective, prior: Belief, starts: list[Floats], tolerance
     covariance = prior.covariance.copy()
     covariance[block] = np.linalg.inv(information)
     return _Top(height, Belief(here, covariance), log_likelihood)
+
+
+def _highest_of_other_hills(objective: _Objective, prior: Belief, top: _Top, tolerance: float) -> _Top:
+    """Where a top looks like one cause standing in for another, climb from the other explanation too."""
+    model = objective.model
+
+    def higher(starts: list[Floats]) -> _Top:
+        return max(top, _climb(objective, prior, starts, tolerance), key=lambda found: found.height)
+
+    if model.aftershocks and _background_share(top.belief.mean) < _DOUBTFUL_SHARE:
+        # A swarm can pass for a runaway cascade.
+        calm = prior.mean.copy()
+        calm[LOG_PRODUCTIVITY] -= math.sqrt(prior.covariance[LOG_PRODUCTIVITY, LOG_PRODUCTIVITY])
+        top = higher(_starts(model, prior, calm))
+    if LOG_MU not in model.free:
+        return top
+
+    # A level raised most of the time can stand in for the resting rate, and one raised at most events
+    # for the gain.
+    first_days = max(objective.state.time_days, objective.data.start_days)
+    doubts = [([LOG_MU, LOG_GAIN], np.linspace(first_days, objective.until_days, 50)[1:])]
+    event_days = objective.nodes.time_days[objective.is_event]
+    if model.name == "driven" and len(event_days):
+        doubts.append(([LOG_GAIN, LOG_THRESHOLD], event_days[:: len(event_days) // 50 + 1]))
+    for coordinates, time_days in doubts:
+        lifted = top.belief.mean.copy()
+        lifted[coordinates] += (level := objective.median_level(top.belief.mean, time_days))
+        if LOG_THRESHOLD in coordinates:
+            # A greater gain magnifies the driver's noise, which the threshold must then hold back.
+            lifted[LOG_THRESHOLD] = max(lifted[LOG_THRESHOLD], level)
+        lifted = np.clip(lifted, LEAST, MOST)
+        if level > _DOUBTFUL_LEVEL and objective.height(lifted, prior) > top.height - _HOPELESS_DROP:
+            top = higher([lifted])
+    return top
 
 
 def _starts(model: Model, prior: Belief, guess: Floats | None) -> list[Floats]:
