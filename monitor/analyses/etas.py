@@ -24,6 +24,7 @@ from monitor.science.etas.simulators import FilterSimulator
 from monitor.science.etas.tracker import Track
 from monitor.science.magnitudes import MagnitudeLaw
 from monitor.store import Row
+from monitor.times import DAY_US
 
 # Long enough for the response to earlier samples of a driver to have faded.
 _DRIVER_MEMORY_DAYS = 30.0
@@ -78,6 +79,10 @@ class Etas(Incremental[Following]):
         return Following(
             self._follow(state.track, timeline, until_us, np.empty(0, dtype=np.int64), output)[0]
         )
+
+    def is_idle(self, timeline: Timeline, after_us: int, until_us: int) -> bool:
+        ticks = timeline.days(np.array([after_us, until_us])) // filter.TICK_DAYS
+        return ticks[0] == ticks[1] and timeline.is_uneventful(after_us, until_us)
 
     def prospect(self, timeline: Timeline, planned: Series | None = None) -> Prospect | None:
         """None while the fit rests on too little, or lags the catalog."""
@@ -141,6 +146,11 @@ class AdaptiveEtas(Etas):
     def begin(self, timeline: Timeline) -> Following:
         state = super().begin(timeline)
         return replace(state, hindsight=start_hindsight(state.track, timeline))
+
+    def is_idle(self, timeline: Timeline, after_us: int, until_us: int) -> bool:
+        steps_us = (self.region.settings.step_us, DAY_US)
+        has_row_due = any(after_us // step_us < until_us // step_us for step_us in steps_us)
+        return not has_row_due and super().is_idle(timeline, after_us, until_us)
 
     def advance(
         self, state: Following, timeline: Timeline, after_us: int, until_us: int, output: Output

@@ -2,8 +2,6 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-
 from monitor.analyses.base import Analysis, SeriesSpec
 from monitor.analyses.region import EVENTS
 from monitor.errors import MonitorError
@@ -54,24 +52,21 @@ class Events(Analysis):
         if changed.start_us < since_us:
             self._write(Span(changed.start_us, since_us), Catalog.from_events([]))
         span = Span(max(changed.start_us, since_us), changed.end_us)
-        events = inputs.events(feed, span, _PIECE_EVENTS)
-        if len(events) == _PIECE_EVENTS:
-            span = Span(span.start_us, int(events.time_us[-1]) + 1)
-            events = inputs.events(feed, span)
-        if len(events) >= _TELLING_EVENTS:
-            self._require_positions(events)
-        if len(events):
+        span, count = inputs.first_part(feed, span, _PIECE_EVENTS)
+        if count >= _TELLING_EVENTS:
+            self._require_positions(span)
+        if count:
             # Live, events come a few at a time, and no batch is telling by itself.
-            self._require_positions(inputs.latest_events(feed, Span(since_us, LATEST_US), _TELLING_EVENTS))
-        self._write(span, events)
+            self._require_positions(Span(since_us, LATEST_US), _TELLING_EVENTS)
+        shape = self.region.settings.shape
+        self._write(span, inputs.events_near(feed, span, shape.bounds() if shape else None))
         return span.end_us
 
-    def _require_positions(self, events: Catalog) -> None:
+    def _require_positions(self, span: Span, last: int = -1) -> None:
         """Left out in silence, events without one would make the region look quiet."""
         settings = self.region.settings
-        unknown = np.isnan(events.latitude + events.longitude) & bool(settings.shape)
-        unknown |= np.isnan(events.depth_km) & bool(settings.depth_km)
-        if len(events) and unknown.all():
+        columns = ["latitude", "longitude"] * bool(settings.shape) + ["depth_km"] * bool(settings.depth_km)
+        if columns and not self.store.inputs.has_position(settings.catalog, span, columns, last):
             raise MonitorError(
                 f"the events of {settings.catalog} have no position or no depth, so none can lie in the "
                 "region; remove its shape or depth_km, or add those columns"

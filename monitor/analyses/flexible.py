@@ -24,7 +24,7 @@ class FlexibleEtas(Incremental[tracker.Track]):
         results, region = self.store.results, self.region.name
         # A small region costs only this look. Rows from when it had more events must still be withdrawn.
         if (
-            self.store.checkpoints.latest(region, self.name)
+            self.store.checkpoints.latest_us(region, self.name) is not None
             or results.count(region, EVENTS) >= LEAST_EVENTS
             or results.count(region, self.name)
         ):
@@ -45,6 +45,9 @@ class FlexibleEtas(Incremental[tracker.Track]):
             rows.append(Row(timeline.time_us(time_days), fields))
 
         return tracker.advance(state, timeline.observe, float(timeline.days(until_us)), note_fit)
+
+    def is_idle(self, timeline: Timeline, after_us: int, until_us: int) -> bool:
+        return timeline.is_uneventful(after_us, until_us)
 
     def prospect(self, timeline: Timeline) -> Prospect | None:
         """None while nothing is learned, or while it lags the catalog."""

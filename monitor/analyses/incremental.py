@@ -66,10 +66,17 @@ class Incremental(Analysis, Generic[StateT]):
     def forget(self, span: Span) -> None:
         """This time lies outside the timeline now, where `advance` never comes. Own series need nothing."""
 
+    def is_idle(self, timeline: Timeline, after_us: int, until_us: int) -> bool:
+        """Whether `advance` would surely write nothing and keep its state. It is then put off."""
+        return False
+
     def current(self, timeline: Timeline) -> StateT | None:
         """The state at the timeline's end, if the analysis stands there."""
         checkpoint = self.store.checkpoints.latest(self.region.name, self.name)
-        if checkpoint is None or checkpoint.through_us != timeline.until_us:
+        if checkpoint is None or checkpoint.through_us > timeline.until_us:
+            return None
+        after_us, until_us = checkpoint.through_us, timeline.until_us
+        if after_us < until_us and not self.is_idle(timeline, after_us, until_us):
             return None
         state: StateT = saving.load(self.state_type, checkpoint.state)
         return state
@@ -83,11 +90,13 @@ class Incremental(Analysis, Generic[StateT]):
                 if self.region.is_behind():
                     return
                 timeline = self.region.timeline(self.feed)
+                if timeline and self._can_rest(timeline):
+                    return
                 self._rewind(timeline)
                 checkpoint = store.checkpoints.latest(region, self.name)
             if timeline is None:
                 return
-            goal_us = max(timeline.until_us - timeline.until_us % self.cadence_us, timeline.start_us)
+            goal_us = self._goal_us(timeline)
             after_us = checkpoint.through_us if checkpoint else timeline.start_us - 1
             if after_us >= goal_us:
                 return
@@ -108,6 +117,27 @@ class Incremental(Analysis, Generic[StateT]):
             yield until_us
             if is_last:
                 return
+
+    def _goal_us(self, timeline: Timeline) -> int:
+        return max(timeline.until_us - timeline.until_us % self.cadence_us, timeline.start_us)
+
+    def _can_rest(self, timeline: Timeline) -> bool:
+        """Whether the only news is more covered time, with nothing to do in it.
+
+        That news is left waiting, so most polls cost an analysis no write and no wait for the disk.
+        """
+        changed = self.store.changes.pending(self.region.name, self.name)
+        if changed.keys() != {coverage_of(self.feed)}:
+            return False
+        [covered] = changed.values()
+        after_us = self.store.checkpoints.latest_us(self.region.name, self.name)
+        if after_us is None or covered.start_us <= after_us or covered.end_us > timeline.until_us + 1:
+            return False
+        goal_us = self._goal_us(timeline)
+        # A checkpoint that ends before the news is from interrupted work, which may have old rows to remove.
+        return after_us >= goal_us or (
+            covered.start_us == after_us + 1 and self.is_idle(timeline, after_us, goal_us)
+        )
 
     def _series(self) -> list[str]:
         return [spec.name for spec in self.writes]

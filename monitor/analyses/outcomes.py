@@ -25,10 +25,18 @@ class Outcomes(Incremental[NoState]):
     def advance(
         self, state: NoState, timeline: Timeline, after_us: int, until_us: int, output: Output
     ) -> NoState:
-        for horizon in self.region.settings.forecast.horizons:
-            horizon_us = parse_duration(horizon)
-            self._score(horizon, Span(after_us + 1 - horizon_us, until_us + 1 - horizon_us), timeline)
+        for horizon, issued in self._closing(after_us, until_us).items():
+            self._score(horizon, issued, timeline)
         return state
+
+    def is_idle(self, timeline: Timeline, after_us: int, until_us: int) -> bool:
+        closing = self._closing(after_us, until_us).values()
+        return not any(self.store.results.count(self.region.name, "forecast", issued) for issued in closing)
+
+    def _closing(self, after_us: int, until_us: int) -> dict[str, Span]:
+        """For each horizon, when the forecasts were issued whose windows close in this time."""
+        horizons_us = {name: parse_duration(name) for name in self.region.settings.forecast.horizons}
+        return {name: Span(after_us + 1 - us, until_us + 1 - us) for name, us in horizons_us.items()}
 
     def forget(self, span: Span) -> None:
         for horizon in self.region.settings.forecast.horizons:

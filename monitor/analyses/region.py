@@ -108,6 +108,13 @@ class Timeline:
             and not intersect(self.gaps, span)
         )
 
+    def is_uneventful(self, after_us: int, until_us: int) -> bool:
+        """Whether the time with after < time <= until holds no counted event, no gap and no end of one."""
+        region = self.region
+        return self.is_covered(Span(after_us, until_us + 1)) and not region.store.results.values(
+            region.name, EVENTS, Span(after_us + 1, until_us + 1), [], last=1
+        )
+
     def input_age_s(self, time_us: int) -> float:
         """How long before this time the catalog was last known."""
         gap = next((gap for gap in self.gaps if gap.start_us <= time_us < gap.end_us), None)

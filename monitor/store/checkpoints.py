@@ -27,6 +27,11 @@ class Checkpoints:
         )
         return Checkpoint(*rows[0]) if rows else None
 
+    def latest_us(self, region: str, analysis: str) -> int | None:
+        sql = "SELECT max(through_us) FROM checkpoints WHERE region = ? AND analysis = ?"
+        through_us: int | None = self._database.value(sql, region, analysis)
+        return through_us
+
     def discard_from(self, region: str, analysis: str, time_us: int) -> None:
         sql = "DELETE FROM checkpoints WHERE region = ? AND analysis = ? AND through_us >= ?"
         self._database.execute(sql, region, analysis, time_us)

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from monitor.records import Catalog, Event, Series, Span, merge, subtract
+from monitor.records import Box, Catalog, Event, Series, Span, merge, subtract
 from monitor.store.changes import Changes, coverage_of, records_of
 from monitor.store.database import Database
 
@@ -26,6 +26,7 @@ class _Table(NamedTuple):
 _EVENTS = _Table("events", Event._fields, "id")
 _SAMPLES = _Table("samples", ("time_us", "value"), "time_us")
 _IN_SPAN = " AND time_us >= ? AND time_us < ?"
+_SLACK_DEGREES = 1e-3
 
 
 class Inputs:
@@ -91,13 +92,39 @@ class Inputs:
         end_us: int | None = self._database.value(sql, feed)
         return end_us
 
-    def events(self, feed: str, span: Span, most: int = -1) -> Catalog:
-        """The current version of each event; with `most`, the first that many."""
-        return Catalog.from_events(map(Event._make, self._within(_EVENTS, feed, span, most)))
+    def events(self, feed: str, span: Span) -> Catalog:
+        """The current version of each event."""
+        return Catalog.from_events(map(Event._make, self._within(_EVENTS, feed, span)))
 
-    def latest_events(self, feed: str, span: Span, most: int) -> Catalog:
-        sql = f"{_EVENTS.select}{_IN_SPAN} ORDER BY time_us DESC LIMIT ?"
-        return Catalog.from_events(map(Event._make, self._database.execute(sql, feed, *span, most)))
+    def events_near(self, feed: str, span: Span, box: Box | None) -> Catalog:
+        """At least the events in a box that `bounds` gave. A national feed holds many regions' worth."""
+        if box is None:
+            return self.events(feed, span)
+        width = box.east - box.west + 360 * (box.east < box.west)
+        # In whole turns east of the west edge, so that longitudes may run from -180 or from 0.
+        turns = "((longitude - ?6) / 360 + 4)"
+        rows = self._database.execute(
+            f"{_EVENTS.select}{_IN_SPAN} AND latitude BETWEEN ?4 AND ?5 "
+            f"AND {turns} - CAST({turns} AS INTEGER) <= ?7",
+            *(feed, *span, box.south - _SLACK_DEGREES, box.north + _SLACK_DEGREES),
+            *(box.west - _SLACK_DEGREES, (width + 2 * _SLACK_DEGREES) / 360),
+        )
+        return Catalog.from_events(map(Event._make, rows))
+
+    def first_part(self, feed: str, span: Span, events: int) -> tuple[Span, int]:
+        """The span up to the time of that many events, or all of it; and their count, ties left out."""
+        times = f"SELECT time_us FROM events WHERE feed = ? AND withdrawn_us IS NULL{_IN_SPAN}"
+        sql = f"SELECT count(*), max(time_us) FROM ({times} ORDER BY time_us LIMIT ?)"
+        [(count, last_us)] = self._database.execute(sql, feed, *span, events)
+        return Span(span.start_us, last_us + 1) if count == events else span, count
+
+    def has_position(self, feed: str, span: Span, columns: Sequence[str], last: int = -1) -> bool:
+        """Whether any event of the span, or of its `last` few, has a value in all of these columns."""
+        known = " AND ".join(f"{column} IS NOT NULL" for column in columns)
+        events = f"{_EVENTS.select}{_IN_SPAN} ORDER BY time_us DESC LIMIT ?"
+        return bool(
+            self._database.value(f"SELECT 1 FROM ({events}) WHERE {known} LIMIT 1", feed, *span, last)
+        )
 
     def samples(self, feed: str, span: Span) -> Series:
         rows = self._within(_SAMPLES, feed, span)
@@ -105,5 +132,5 @@ class Inputs:
             np.array([row[0] for row in rows], dtype=np.int64), np.array([row[1] for row in rows], float)
         )
 
-    def _within(self, table: _Table, feed: str, span: Span, most: int = -1) -> Sequence[tuple[Any, ...]]:
-        return self._database.execute(f"{table.select}{_IN_SPAN} ORDER BY time_us LIMIT ?", feed, *span, most)
+    def _within(self, table: _Table, feed: str, span: Span) -> Sequence[tuple[Any, ...]]:
+        return self._database.execute(f"{table.select}{_IN_SPAN} ORDER BY time_us", feed, *span)

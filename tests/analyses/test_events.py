@@ -1,6 +1,12 @@
+from itertools import product
 from math import nan
+from pathlib import Path
+
+import pytest
 
 from monitor.analyses import events as picking
+from monitor.records import ALL_TIME, Box, Catalog, Circle, Event, Polygon
+from monitor.store import Store
 from tests.support.station import BOX, Station, configure, day, quake, steady
 
 
@@ -52,3 +58,27 @@ def test_nothing_advances_over_events_that_came_in_the_middle_of_an_update(tmp_p
     station.give(events, (0, 20))
     for analysis in station.cycle.watches["here"].analyses[1:]:
         assert list(analysis.update(day(20))) == []
+
+
+@pytest.mark.parametrize(
+    "shape",
+    [
+        Box(-20, 20, 170, -170),
+        Box(-20, 20, 170, 190),
+        Box(0, 0, -180, 180),
+        Box(-10, 30, 350, 10),
+        Box(-90, 90, 180, -180),
+        Circle(10, -179, 2000),
+        Circle(85, 0, 2000),
+        Polygon(((0, 170), (20, -160), (-20, -170))),
+    ],
+)
+def test_the_stores_rough_pick_loses_no_event_of_a_shape(shape):
+    places = product(range(-90, 91, 10), range(-180, 361, 10))
+    events = Catalog.from_events(Event(n, *place, id=str(n)) for n, place in enumerate(places))
+    with Store(Path(":memory:"), "replay") as store:
+        store.inputs.put("feed", events, None, 0)
+        near = store.inputs.events_near("feed", ALL_TIME, shape.bounds())
+    inside = events[shape.contains(events.latitude, events.longitude)]
+    assert set(inside.id) <= set(near.id)
+    assert 0 < len(inside) <= len(near) < len(events) / 4
