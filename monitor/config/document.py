@@ -59,7 +59,7 @@ class Document:
         where = f"{self._source}, line {line or self.line(path)}"
         content = "".join(self._text.split("\n")[(line or self.line(path)) - 1 :][:1])
         if "retype" not in problem and _LOOKALIKE.search(content.partition("#")[0]):
-            problem += ". The line has a full-width or typographic character; retype it as a plain one"
+            problem += " (the line has a full-width or typographic character; retype it as a plain one)"
         return InputError(f"{where}: {key}: {problem}" if key else f"{where}: {problem}")
 
     def _compose(self, text: str) -> yaml.Node | None:

@@ -11,6 +11,7 @@ from monitor.formats.files import unpack
 from monitor.formats.merging import merge_catalogs
 from monitor.formats.reading import NO_OPTIONS, Reading, TableOptions, quoted
 from monitor.formats.text import decode_text
+from monitor.formats.writing import CATALOG_HEADER
 from monitor.records import Catalog
 
 _START_CHARACTERS = 4096
@@ -51,6 +52,8 @@ def merge_readings(readings: Sequence[tuple[str, Reading[Catalog]]]) -> Reading[
 
 def _read_text(text: str, source: str, options: TableOptions) -> Reading[Catalog]:
     start = text[:_START_CHARACTERS]
+    if start.startswith(",".join(CATALOG_HEADER)):  # whatever its place names resemble
+        return catalog_table.read(text, source, options)
     if start.lstrip().startswith("<"):
         return _read_markup(text, source)
     if _JSON_START.match(start):

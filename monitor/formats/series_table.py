@@ -20,8 +20,10 @@ from monitor.formats.tables.numbers import MISSING, is_number, tidy
 from monitor.formats.tables.table import list_titles
 from monitor.formats.tables.timing import is_named_elapsed_time
 from monitor.records import Series
+from monitor.times import JST
 
 _VALUE = ("value", "値")
+_JMA_WEATHER_HEADING = "ダウンロードした時刻"
 _NO_SAMPLE = 999999
 _CHOOSE = "choose one with --driver-column (`column` in a feed)"
 
@@ -34,7 +36,7 @@ def read_series(
     if is_jma_strain(text):
         return read_jma_strain(text, source, column)
     table = read_table(text, source, options, (*_VALUE, *([split_title(column)[0]] if column else [])))
-    time_us = read_times(table, options)
+    time_us = read_times(table, options, JST if _JMA_WEATHER_HEADING in table.heading else None)
     values = _named_column(table, column) if column else _evident_column(table)
     series = _in_order(time_us, values, table.notes)
     return Reading(series, "table", tuple(table.notes))

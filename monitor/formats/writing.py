@@ -12,7 +12,7 @@ from monitor.times import format_time
 CATALOG_HEADER = ("time", "latitude", "longitude", "depth_km", "magnitude", "id", "kind", "place")
 
 # Text that already has the guarding apostrophe gets another, so that reading can always take one off.
-_FORMULA = re.compile(r"'*(?:\s*[=+\-@]|[\t\r])")
+_FORMULA = re.compile(r"'*(?:\s*[=+\-@＝＋－＠]|[\t\r])")
 _NEGATIVE_NUMBER = re.compile(r"-(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?")
 _NEEDS_QUOTES = re.compile(r'[,"\n\r]')
 

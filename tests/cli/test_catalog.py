@@ -1,6 +1,8 @@
+import json
 from pathlib import Path
 
 from tests.cli.commands import write_events
+from tests.formats.reading import read
 
 
 def test_files_merge_in_time_order_and_in_utc(cli):
@@ -32,3 +34,33 @@ def test_a_real_list_keeps_every_row_and_reads_back(cli, shared_data):
 def test_a_header_alone_is_an_empty_catalog(cli):
     write_events("none.csv", [])
     assert cli("catalog none.csv").rows == []
+
+
+def test_columns_can_be_given_for_one_file(cli):
+    Path("a.csv").write_text("time,mag\n2024-03-01T00:00Z,2.5\n")
+    Path("b.txt").write_text("4.9 2024-02-29T00:00Z\n")
+    assert cli("catalog a.csv b.txt --columns ./b.txt=mag,time").column("magnitude").tolist() == [4.9, 2.5]
+    assert "c.txt does not exist" in cli("catalog a.csv b.txt --columns c.txt=mag,time").err
+
+
+def test_a_headerless_driver_is_told_how_to_name_its_columns(cli):
+    write_events("a.csv", [0.5, 1.5])
+    Path("d.txt").write_text("2020-01-01T12:00Z -1\n2020-01-02T12:00Z -2\n")
+    command = "etas fit a.csv --m-min 2 --from 2020-01-01 --to 2020-01-03 --driver d.txt"
+    refused = cli(command).err
+    assert "--columns time,value" in refused
+    assert "--columns d.txt=NAMES" in refused
+    assert "d.txt has no value above zero" in cli(command, "--columns d.txt=time,value").err
+
+
+def test_place_names_stay_text_and_read_back(cli):
+    formulas = ["=1+1", "+A1", "-A1", "@SUM(A1)", "＝1"]
+    places = ['<b>"a", b</b>', "a\n#EventID|Time|b", "a\n2024  1  9 00:05 51.3  35°50.6'N", *formulas]
+    features = [
+        {"properties": {"time": f"2024-01-{day:02}T00:00Z", "mag": 1, "place": place}}
+        for day, place in enumerate(places, 1)
+    ]
+    Path("a.json").write_text(json.dumps({"type": "FeatureCollection", "features": features}))
+    first = cli("catalog a.json")
+    assert [row["place"] for row in first.rows] == [*places[:3], *("'" + each for each in formulas)]
+    assert read(first.out).records.place.tolist() == places

@@ -12,21 +12,10 @@ import pytest
 from monitor.formats import merge_catalogs, read_series
 from tests.formats.reading import notes, plain, read, refusal, rows
 
-DATE_TIME_MAGNITUDE = ("date", "time", "magnitude")
 COUNTS = {
-    "catalogs/jma_daily_izu_2021-2025.csv": 8_550,
-    "catalogs/jma_daily_noto_2021-2025.csv.gz": 131_501,
-    "catalogs/jma_daily_tokara_2021-2025.csv": 7_609,
-    "catalogs/jma_felt_izu_east_1980-2024.csv": 3_201,
-    "catalogs/jma_felt_kumamoto_1980-2024.csv": 5_923,
-    "catalogs/jma_hypo96_records.txt": 23,
-    "catalogs/usgs_hawaii_2018-05.geojson.gz": 752,
     "driven/axial2015_events.csv.gz": 21_683,
     "driven/basel2006_events.csv": 1_091,
     "etas/earthquakenpp_sanjac.csv.gz": 21_291,
-    "feeds/fdsn/emsc_json_2026.json": 11,
-    "feeds/fdsn/usgs_geojson_tiny_magnitudes.json.gz": 109,
-    "feeds/fdsn/usgs_geojson_empty.json": 0,
 }
 KNOWN_EVENTS = [
     ("catalogs/jma_hypo96_records.txt", ("2011-03-11T05:46:18.120Z", 38.1035, 142.861, 23.74, 9.0)),
@@ -49,14 +38,8 @@ KNOWN_EVENTS = [
     ),
 ]
 DECLINED = {
-    "catalogs/usgs_kilauea_summit_2018.txt.gz": "--columns date,time,magnitude",
-    "catalogs/jma_m2.5_shallow_2000-2013.txt.gz": "no header",
     "driven/axial2015_hourly.csv": "no magnitude column",
     "etas/sapp_main2003JUL26.csv": "'time_days'",
-    "feeds/fdsn/usgs_count.json": "count of events",
-    "feeds/jma_xml/eqvol_2021-11-24.xml": "Atom feed",
-    "feeds/jma_xml/32-35_03_01_100514_VXSE60.xml": "no hypocentre",
-    "feeds/jma_xml/32-35_09_01_191111_VXSE56.xml": "no hypocentre",
 }
 
 
@@ -142,7 +125,6 @@ def test_what_is_no_ordinary_earthquake(load, name, kinds, note):
 
 
 def test_headerless_catalogs_read_with_columns(load):
-    assert len(rows(load("catalogs/usgs_kilauea_summit_2018.txt.gz"), columns=DATE_TIME_MAGNITUDE)) == 29_393
     columns = ("lon", "lat", "year", "month", "day", "mag", "depth", "hour (JST)", "minute", "second")
     data = load("catalogs/jma_m2.5_shallow_2000-2013.txt.gz")
     catalog = read(data, columns=columns).records

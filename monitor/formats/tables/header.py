@@ -54,12 +54,12 @@ def find_header(lines: Sequence[str], source: str, known_names: Collection[str])
         else:
             rows_passed.append(index)  # it may be a title such as "Export 2024-05-01 12:00"
     if not candidates:
-        raise _no_header(lines, source)
+        raise _no_header(lines, source, known_names)
     best = max(candidates)
     for above in rows_passed:
         if above < best.line_index and best.fits(lines[above]):
             if not best.is_convincing:
-                raise _no_header(lines, source)
+                raise _no_header(lines, source, known_names)
             raise InputError(
                 f"{source}, line {above + 1}: the row {quoted(lines[above])} is above the header on line "
                 f"{best.line_index + 1}; move the header up, or name the columns with {option('columns')}"
@@ -138,21 +138,24 @@ def _count_with_text(lines: Sequence[str]) -> int:
     return sum(bool(line.strip(" \t\n,;|")) for line in lines)
 
 
-def _no_header(lines: Sequence[str], source: str) -> InputError:
+def _no_header(lines: Sequence[str], source: str, known_names: Collection[str]) -> InputError:
     for index, line in enumerate(lines):
         if _is_row_of_values(line):
             above = next((text for text in reversed(lines[:index]) if text.strip()), None)
             found = f"no known column name in {quoted(above)}" if above else "no header"
+            names = _suggestion(line, "magnitude" if "magnitude" in known_names else "value")
             return InputError(
                 f"{source}, line {index + 1}: there is {found} above the first row, {quoted(line)}; "
-                f"name the columns in order, as in {option('columns', _suggestion(line))}; `_` skips one"
+                f"name the columns in order, as in {option('columns', names)}; `_` skips one"
             )
     return _no_table(lines, source)
 
 
-def _suggestion(line: str) -> str:
+def _suggestion(line: str, quantity: str) -> str:
     if re.fullmatch(r"[\d/.-]{8,10}[\s,;]+\d+:[\d:.]+[\s,;]+-?[\d.]+", line.strip()):
-        return "date,time,magnitude"
+        return f"date,time,{quantity}"
+    if re.fullmatch(r"[\d/.-]{8,10}\S*?[\s,;]+-?[\d.]+", line.strip()):
+        return f"time,{quantity}"
     if len(cells := line.replace(",", " ").split()) in (9, 10) and _ZMAP.match(" ".join(cells)):
         return ",".join(_ZMAP_COLUMNS[: len(cells)])
     return "time,_,latitude,..."

@@ -3,7 +3,7 @@
 import re
 from array import array
 from collections.abc import Collection, Iterator, Sequence
-from itertools import chain, islice
+from itertools import chain, dropwhile, islice
 
 from monitor.errors import InputError
 from monitor.formats.files import unpack
@@ -28,6 +28,8 @@ _ROWS_SAMPLED = 200
 _CELLS_PER_BATCH = 10_000
 _MOST_SHARED_CELLS = 20_000
 _TEXT_NAMES = ("place", "name", "region", "location", "comment", "remarks", "震央地名", "地名", "備考")
+# Under the same title as the value that they qualify.
+_FLAGS_OF_JMA_WEATHER = ("品質情報", "均質番号", "現象なし情報")
 _DECORATION = re.compile(r"[\s\x1a]*|(?=.*[-=]{3})[-=+: ]*+|```\w*")
 _COMMENT = re.compile(r"#(?:\s|$|\d{4}[-/])")
 
@@ -82,13 +84,13 @@ def read_table(
         for index, (title, (name, unit)) in enumerate(
             zip(header.titles, names.split_titles(header.titles), strict=True)
         )
-        if title not in ("", "_")
+        if title not in ("", "_") and units[index] not in _FLAGS_OF_JMA_WEATHER
     ]
     return Table(source, columns, heading, notes)
 
 
 def _take_units_row(rows: _Rows, width: int, notes: list[str]) -> tuple[list[str], _Rows]:
-    first = list(islice(rows, 1))
+    first = list(islice(dropwhile(lambda row: all(map(_DECORATION.fullmatch, row[1])), rows), 1))
     cells = first[0][1] if first else []
     has_values = any(looks_like_value(cell) or re.search(r"\d{4}", cell) for cell in cells)
     has_units = any(map(names.is_unit, cells)) or (any(cells) and not cells[0])
