@@ -44,7 +44,7 @@ def endure(folder: Path, influxd, kills: int, seed: int = 0) -> Outcome:
     processes.set_forkserver_preload(["tests.support.warm"])
     chance, database = random.Random(seed), f"kills_{folder.name}"
     events = sorted(steady(0, 40, 0.5) + steady(20, 22, 40, seed=1) + steady(30, 32, 40, seed=2))
-    unrecorded, in_mid_work = Counter(), 0
+    unrecorded, in_mid_work, longest_life_s = Counter(), 0, 0.5
     with FdsnServer(Catalog.from_events(events)) as server, Webhook() as webhook:
         config = configure(
             folder,
@@ -65,7 +65,7 @@ def endure(folder: Path, influxd, kills: int, seed: int = 0) -> Outcome:
                 child.start()
                 assert started.wait(120)
                 # Half die as soon as a message arrives, as chance alone would seldom find that moment.
-                deadline_s = time.monotonic() + chance.expovariate(1 / _mean_life_s(kills))
+                deadline_s = time.monotonic() + chance.uniform(0, longest_life_s)
                 patience = 1 if chance.random() < 0.5 else 99
                 while time.monotonic() < deadline_s and len(webhook.messages) < before + patience:
                     time.sleep(0.0005)
@@ -77,7 +77,9 @@ def endure(folder: Path, influxd, kills: int, seed: int = 0) -> Outcome:
                     waiting = {(m.title, m.body) for m in store.outbox.waiting(channel.key)}
                     issued = store.results.latest("here", "forecast")
                     is_done = issued and issued[0].time_us == day(days) and not store.outbox.unpublished()
-                in_mid_work += bool(waiting or not is_done)
+                in_mid_work += (has_work := bool(waiting or not is_done))
+                # So that on any machine the kills reach every stage of the work, and few come after it.
+                longest_life_s = min(longest_life_s * (1.15 if has_work else 0.7), 2.0)
                 unrecorded.update(set(_texts(webhook.messages[before:])) & waiting)
             assert once(config, day(days))
         with Store.existing(config.data_dir) as store:
@@ -86,11 +88,6 @@ def endure(folder: Path, influxd, kills: int, seed: int = 0) -> Outcome:
         names = ("events", "stress", "forecast", "alerts")
         published = {name: influxd.query(f"SELECT * FROM {name}", database) for name in names}
         return Outcome(stored, published, Counter(_texts(webhook.messages)), unrecorded, in_mid_work)
-
-
-def _mean_life_s(kills: int) -> float:
-    """Many kills need shorter lives, or most would find the work done."""
-    return 0.3 if kills < 50 else 0.15
 
 
 def _texts(messages):

@@ -1,5 +1,6 @@
 """Importing this loads all that a daemon needs, compiled kernels included, and leaves no thread running."""
 
+import logging
 import tempfile
 from pathlib import Path
 
@@ -11,6 +12,7 @@ from monitor.feeds import transfer
 from tests.support import kills  # noqa: F401
 from tests.support.station import Station, configure, with_swarm
 
+logging.disable(logging.WARNING)
 apprise.Apprise.instantiate("json://127.0.0.1/")
 transfer._tls_context()
 with tempfile.TemporaryDirectory() as _folder:
