@@ -21,6 +21,7 @@ log = logging.getLogger(__name__)
 
 _MILLISECOND_US = 1000
 _PIECE_POINTS = 10_000
+_ERASED_TOGETHER = 25
 _CHECK_EVERY_S = 10.0
 _MARKER = ("influxdb marker",)
 
@@ -46,11 +47,8 @@ def publish(store: Store, client: InfluxClient) -> Iterator[int]:
     if store.mode == "live" and time.monotonic() >= client.next_check_s:
         _rebuild_if_lost(store, client)
         client.next_check_s = time.monotonic() + _CHECK_EVERY_S
-    waiting = defaultdict(list)
-    for entry in store.outbox.unpublished():
-        waiting[entry.series].append(entry)
     failure: MonitorError | None = None
-    for series, entries in waiting.items():
+    for series, entries in _groups(store.outbox.unpublished()):
         try:
             yield from _publish_series(store, client, series, entries)
         except InfluxFailedError as error:
@@ -61,6 +59,17 @@ def publish(store: Store, client: InfluxClient) -> Iterator[int]:
             )
     if failure:
         raise failure
+
+
+def _groups(entries: list[Unpublished]) -> Iterator[tuple[str, list[Unpublished]]]:
+    """Deleting is slow, so it comes last, and a few regions at a time: none is left blank for long."""
+    waiting = defaultdict(list)
+    for entry in sorted(entries, key=lambda entry: entry.erases):
+        waiting[entry.series, entry.erases].append(entry)
+    for (series, erases), group in waiting.items():
+        size = _ERASED_TOGETHER if erases else len(group)
+        for first in range(0, len(group), size):
+            yield series, group[first : first + size]
 
 
 def _rebuild_if_lost(store: Store, client: InfluxClient) -> None:
