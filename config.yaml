@@ -46,6 +46,14 @@ regions:
 # alerts:
 #   notify:
 #     - json://127.0.0.1:9000/hook
-#     - mailtos://monitor:${SMTP_PASSWORD}@mail.example.org?to=duty@example.org
+#     - url: mailtos://monitor:${SMTP_PASSWORD}@mail.example.org?to=duty@example.org
+#       regions: [boso, east-izu]
+#       min_severity: warning
+#       language: ja
+#   remind_every: 12h
+#   swarm: {severity: critical}
+#   built_in:
+#     - {name: stale-feed, hold: 30m}
 #   rules:
-#     - {name: loading, region: boso, series: stress, field: stress_mpa, above: 5, clear_below: 1}
+#     - {name: loading, region: boso, series: stress, field: lower_mpa, above: 3, clear_below: 1, clear_hold: 2d}
+#   heartbeat: {url: "${HEARTBEAT_URL}", every: 1m}  # an outside watcher, which notices if the pings stop

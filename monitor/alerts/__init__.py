@@ -1,6 +1,7 @@
 """Rules over result series, their states, and the wording of a message."""
 
-from monitor.alerts.engine import ALERTS, Alerts
+from monitor.alerts.announcer import ALERTS
+from monitor.alerts.engine import Alerts
 from monitor.alerts.rules import rules_of
 from monitor.alerts.wording import DISCLAIMER
 

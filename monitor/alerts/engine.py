@@ -1,144 +1,148 @@
 """Deciding when an alert fires and resolves. Its state, record and messages are committed together."""
 
-import logging
-from collections.abc import Callable, Sequence
-from typing import Any
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache, partial
 
-from monitor.alerts import wording
-from monitor.alerts.rules import STALE_FEED, Rule
-from monitor.analyses import SERIES, Region, SeriesSpec
-from monitor.analyses.region import STRAIN
+from monitor.alerts import messages, phrases
+from monitor.alerts.announcer import Announcer, Case, State, Subject
+from monitor.alerts.built_in import STALE_FEED
+from monitor.alerts.readings import Reading, feed_of, is_covered, read
+from monitor.alerts.rules import Manner, Rule, rules_of, stale_manner
+from monitor.analyses import Region
 from monitor.config import Config
+from monitor.config.alerts import Language
 from monitor.records import Span
-from monitor.store import Row, Store
-from monitor.times import DAY_US, parse_duration
+from monitor.store import Store
+from monitor.times import SECOND_US
 
-log = logging.getLogger(__name__)
-
-ALERTS = SeriesSpec(
-    "alerts",
-    {"rule": str, "state": str, "value": float, "feed": str, "title": str, "message": str},
-    tags=("rule", "feed"),
-)
-
-# Results older than this no longer say what holds now; JMA's daily list alone comes up to 42 hours late.
-_PRESENT_US = 2 * DAY_US
-# A rule on events looks at those of this long, so one that is reported late still counts.
-_EVENT_WINDOW_US = DAY_US
+# A fact of this kind shows the heartbeat that a feed's regions are still being judged.
+JUDGED = "judged"
+_JUDGED_EVERY_US = 30 * SECOND_US
 
 
 class Alerts:
     def __init__(self, config: Config, store: Store, channels: Sequence[str]) -> None:
-        self._config, self._store, self._channels = config, store, channels
+        self._config, self._store = config, store
+        self._announcer = Announcer(config, store, channels)
+        self._rules_of = cache(partial(rules_of, config))
+        self._stale_manner = cache(partial(stale_manner, config))
 
-    def firing(self) -> dict[tuple[str, ...], Any]:
+    def firing(self) -> dict[Subject, State]:
         """By ("region", name, rule) or ("feed", name, "stale-feed")."""
         return self._store.facts.of_kind("firing")
 
+    def pending(self) -> dict[Subject, State]:
+        """The alerts that will fire, or resolve, once their hold time is over."""
+        return self._store.facts.of_kind("pending")
+
+    def timers(self) -> Iterator[tuple[Subject, int]]:
+        """When a hold time ends or a reminder is due, if nothing changes."""
+        firing = self.firing()
+        for subject, pending in self.pending().items():
+            manner = self._manner(subject)
+            yield (
+                subject,
+                pending["since_us"] + (manner.clear_hold_us if subject in firing else manner.hold_us),
+            )
+        for subject, state in firing.items():
+            if every_us := self._manner(subject).remind_every_us:
+                yield subject, state["told_us"] + every_us
+
+    def _manner(self, subject: Subject) -> Manner:
+        kind, name, rule = subject
+        if rule == STALE_FEED:
+            return self._stale_manner(name if kind == "region" else None)
+        return next(other.manner for other in self._rules_of(name) if other.name == rule)
+
     def judge_region(self, region: Region, rules: Sequence[Rule], now_us: int) -> None:
-        """Only the latest value counts, so loading history announces nothing that is over."""
+        """`rules` are those whose values can be trusted now. The region's others stay as they are."""
         with self._store.transaction():
             for rule in () if region.is_behind() else rules:
-                feed = region.settings.feeds[1 if SERIES[rule.series].of_driver else 0]
-                until_us = self._store.inputs.covered_until_us(feed)
-                if until_us is not None and not (
-                    now_us - until_us > _PRESENT_US and region.is_stale(feed, now_us)
-                ):
-                    self._judge(region, rule, until_us, now_us)
+                self._judge(region, rule, now_us, is_sound=True)
+            names = {rule.name for rule in rules}
+            for rule in self._rules_of(region.name):
+                if rule.name not in names:
+                    self._judge(region, rule, now_us, is_sound=False)
 
-    def _judge(self, region: Region, rule: Rule, until_us: int, now_us: int) -> None:
+    def _judge(self, region: Region, rule: Rule, now_us: int, is_sound: bool) -> None:
         subject = ("region", region.name, rule.name)
-        was_firing = self._store.facts.get(("firing", *subject)) is not None
-        if SERIES[rule.series].of_events:
-            window = Span(until_us - _EVENT_WINDOW_US, now_us + 1)
-            rows = [
-                row
-                for row in self._store.results.rows(region.name, rule.series, window)
-                if rule.field in row.fields
-            ]
-            row = (max if rule.is_above else min)(rows, key=lambda row: row.fields[rule.field], default=None)
-            # An empty window that the feed did not cover is unknown, and unknown clears nothing.
-            is_unknown = (timeline := region.timeline()) is None or not timeline.is_covered(
-                Span(window.start_us, until_us)
-            )
-            holds = row is not None and rule.holds(row.fields[rule.field], was_firing)
-            if not holds and is_unknown:
-                return
+        state = self._store.facts.get(("firing", *subject))
+        reading = read(region, rule, state is not None, now_us) if is_sound else None
+        value = float(reading.row.fields[rule.field]) if reading and reading.row else None
+        describe = partial(messages.about_rule, region, rule, reading, now_us)
+        case = Case(subject, [region.name], rule.manner, now_us, describe, value)
+        if reading and state and not reading.holds and rule.manner.clear_hold_us:
+            self._hold_to_clear(case, state, region, feed_of(region, rule), reading)
         else:
-            row = self._store.results.latest_with(region.name, rule.series, rule.field, rule.horizon)
-            if row is None or _is_old(region, rule, row, now_us):
-                return
-            holds = rule.holds(row.fields[rule.field], was_firing)
-        if holds != was_firing:
-            fields = {"rule": rule.name} | ({"value": float(row.fields[rule.field])} if row else {})
-            text = wording.about_rule(region, rule, row, holds, now_us)
-            self._change(subject, [region.name], holds, fields, text, now_us)
+            self._advance(case, state, reading.holds if reading else state is not None)
+
+    def _hold_to_clear(self, case: Case, state: State, region: Region, feed: str, reading: Reading) -> None:
+        """Unknown is not quiet: the data too must span the hold time, and an outage starts it again."""
+        name, facts, until_us = ("pending", *case.subject), self._store.facts, reading.until_us
+        if region.is_stale(feed, case.now_us):
+            self._advance(case, state, holds=True)
+            return
+        pending = facts.get(name)
+        if not pending or not is_covered(region, feed, Span(pending.get("until_us", until_us), until_us)):
+            pending = {"since_us": case.now_us}
+        pending.setdefault("until_us", until_us)
+        facts.put(name, pending)
+        self._advance(case, state, False, until_us - pending["until_us"] >= case.manner.clear_hold_us)
+
+    def _advance(self, case: Case, state: State | None, holds: bool, may_change: bool = True) -> None:
+        name, facts = ("pending", *case.subject), self._store.facts
+        pending, differs = facts.get(name), holds != (state is not None)
+        # A clock that was set back must not lengthen the hold by as much.
+        since_us = min(pending["since_us"], case.now_us) if pending else case.now_us
+        hold_us = case.manner.hold_us if holds else case.manner.clear_hold_us
+        changes = differs and may_change and case.now_us - since_us >= hold_us
+        if differs and not changes:
+            facts.put(name, (pending or {}) | {"since_us": since_us})
+        elif pending:
+            facts.remove(name)
+        if state is None:
+            if changes:
+                self._announcer.fire(case)
+        elif changes:
+            self._announcer.resolve(case, state)
+        else:
+            self._announcer.attend(case, state, is_clearing=differs)
 
     def judge_feed(
         self, feed: str, regions: Sequence[str], is_stale: bool, cause: Callable[[], str], now_us: int
     ) -> None:
-        subject = ("feed", feed, STALE_FEED)
+        def describe(language: Language) -> list[str]:
+            until_us = self._store.inputs.covered_until_us(feed)
+            return messages.about_feed(feed, regions, is_stale, until_us, cause(), now_us, language)
+
+        subject, facts = ("feed", feed, STALE_FEED), self._store.facts
         with self._store.transaction():
-            if is_stale != (self._store.facts.get(("firing", *subject)) is not None):
-                until_us = self._store.inputs.covered_until_us(feed)
-                text = wording.about_feed(feed, regions, is_stale, until_us, cause(), now_us)
-                self._change(subject, regions, is_stale, {"rule": STALE_FEED, "feed": feed}, text, now_us)
+            case = Case(subject, regions, self._manner(subject), now_us, describe)
+            self._advance(case, facts.get(("firing", *subject)), is_stale)
+            if self._config.alerts.heartbeat:
+                facts.put((JUDGED, feed), now_us // _JUDGED_EVERY_US)
 
     def judge_stall(self, region: str, cause: str, now_us: int) -> None:
         """An analysis that keeps failing leaves a region as blind as a dead feed does."""
         subject = ("region", region, STALE_FEED)
+        describe = partial(messages.about_stall, region, cause, now_us)
         with self._store.transaction():
-            if bool(cause) != (self._store.facts.get(("firing", *subject)) is not None):
-                text = wording.about_stall(region, cause, now_us)
-                self._change(subject, [region], bool(cause), {"rule": STALE_FEED}, text, now_us)
+            case = Case(subject, [region], self._manner(subject), now_us, describe)
+            self._advance(case, self._store.facts.get(("firing", *subject)), bool(cause))
 
-    def retire(self, is_configured: Callable[[tuple[str, ...]], bool], now_us: int) -> None:
+    def retire(self, is_configured: Callable[[Subject], bool], now_us: int) -> None:
         """Resolve the alerts whose rule, region or feed has left the configuration."""
         with self._store.transaction():
-            for subject, state in self.firing().items():
+            for subject in self.pending():
                 if not is_configured(subject):
-                    kind, name, rule = subject
-                    fields = {"rule": rule} | ({"feed": name} if kind == "feed" else {})
-                    self._change(
-                        subject, state["regions"], False, fields, wording.about_retired(name, rule), now_us
-                    )
-
-    def _change(
-        self,
-        subject: tuple[str, ...],
-        regions: Sequence[str],
-        firing: bool,
-        fields: dict[str, Any],
-        text: wording.Text,
-        now_us: int,
-    ) -> None:
-        store = self._store
-        if firing:
-            store.facts.put(
-                ("firing", *subject), {"since_us": now_us, "regions": list(regions), "title": text.title}
-            )
-        else:
-            store.facts.remove(("firing", *subject))
-        fields = fields | {
-            "state": "firing" if firing else "resolved",
-            "title": text.title,
-            "message": text.body,
-        }
-        for region in regions:
-            earlier = store.results.count(region, ALERTS.name, Span(now_us, now_us + 1))
-            store.results.put(region, ALERTS.name, [Row(now_us, fields, f"{earlier:04d}")])
-        store.outbox.post(self._channels, now_us, text.title, text.body, firing)
-        if store.mode == "live":
-            log.log(
-                logging.WARNING if firing else logging.INFO, "%s. %s", text.title, text.body.split("\n")[0]
-            )
+                    self._store.facts.remove(("pending", *subject))
+            for subject, old in self.firing().items():
+                state = self._announcer.hand_over(subject, old)
+                if not is_configured(subject):
+                    manner = Manner(state["severity"])
+                    case = Case(subject, state["regions"], manner, now_us, _retired)
+                    self._announcer.resolve(case, state)
 
 
-def _is_old(region: Region, rule: Rule, row: Row, now_us: int) -> bool:
-    """Whether its successor is overdue, as in an outage."""
-    if rule.series == STRAIN:
-        return now_us - row.time_us > _PRESENT_US
-    if rule.series != "forecast":
-        return False
-    known_us = row.time_us + (parse_duration(rule.horizon) if rule.field == "observed" else 0)
-    return now_us - known_us > region.settings.forecast.every_us
+def _retired(language: Language) -> list[str]:
+    return [phrases.RETIRED(language)]

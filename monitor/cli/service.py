@@ -12,7 +12,7 @@ import typer
 from monitor.cli import options
 from monitor.cli.printing import note, progress
 from monitor.errors import InputError, MonitorError
-from monitor.times import EARLIEST_US, LATEST_US, format_second
+from monitor.times import EARLIEST_US, LATEST_US, format_duration, format_second
 
 if TYPE_CHECKING:
     from monitor.config import Config
@@ -33,12 +33,13 @@ def configuration(path: Path, data_dir: Path | None, verbose: bool = False) -> "
 
 def checked_channels(path: Path, config: "Config") -> list["Channel"]:
     """The checks that need more than the configuration's own rules."""
-    from monitor.alerts import rules_of
+    from monitor.alerts.rules import check_names, rules_of
     from monitor.outputs.channels import open_channels
 
     try:
         for region in config.regions:
             rules_of(config, region)
+        check_names(config)
         return open_channels(config.alerts.notify)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
@@ -72,6 +73,7 @@ def replay(
         print(f"Replayed {format_second(from_us)} to {format_second(to_us)} into {store.path}")
         for region, settings in config.regions.items():
             _print_summary(store, region)
+            _print_tallies(store, config, region, to_us)
             if plot:
                 from monitor.outputs.region_plot import plot_region
 
@@ -104,7 +106,29 @@ def _print_summary(store: "Store", region: str) -> None:
         print("  no alerts")
 
 
-def _one_of(name: str, known: list[str], what: str) -> None:
+def _print_tallies(store: "Store", config: "Config", region: str, end_us: int) -> None:
+    from monitor.alerts.rules import STALE_FEED, rules_of
+    from monitor.alerts.tally import tallies
+
+    def counted(count: int, noun: str) -> str:
+        return f"{count:,} {noun}{'s' * (count != 1)}"
+
+    found = tallies(store, region, end_us)
+    for tally in found:
+        name = f"{tally.rule} of {tally.feed}" if tally.feed else tally.rule
+        lengths_us = [spell.end_us - spell.start_us for spell in tally.spells]
+        print(
+            f"  {name}: fired {counted(len(lengths_us), 'time')}, "
+            f"for {format_duration(sum(lengths_us))} in all (longest {format_duration(max(lengths_us))}); "
+            + counted(tally.messages, "message")
+            + f" ({tally.routed:,} to all addresses together)" * bool(config.alerts.notify)
+        )
+    for name in [*(rule.name for rule in rules_of(config, region)), STALE_FEED]:
+        if all(tally.rule != name for tally in found):
+            print(f"  {name}: never fired")
+
+
+def one_of(name: str, known: list[str], what: str) -> None:
     if name not in known:
         nearest = "".join(f" (did you mean {near!r}?)" for near in get_close_matches(name, known, n=1))
         raise InputError(f"there is no {what} {name!r}{nearest}; choose from {', '.join(known)}")
@@ -131,8 +155,8 @@ def export(
     from monitor.records import Span
     from monitor.store import Store
 
-    _one_of(region, list(config.regions), "region")
-    _one_of(series, [*(name for name in ALL_SERIES if name != FEEDS.name), tables.ALL_EVENTS], "series")
+    one_of(region, list(config.regions), "region")
+    one_of(series, [*(name for name in ALL_SERIES if name != FEEDS.name), tables.ALL_EVENTS], "series")
     with Store.existing(config.data_dir) as store:
         tables.export(sys.stdout, store, region, config.regions[region], series, Span(first_us, last_us + 1))
         if plot:
@@ -156,6 +180,24 @@ def check(config_path: options.ConfigFile = USUAL_CONFIG) -> None:
     print(f"feeds: {', '.join(config.feeds)}")
     print(f"InfluxDB: {'configured' if config.influxdb else 'none'}")
     print(f"notifications: {', '.join(channel.label for channel in channels) or 'none'}")
+    if config.alerts.heartbeat:
+        print(f"heartbeat: every {format_duration(config.alerts.heartbeat.every_us)}")
+    if channels:
+        _note_unheard_rules(config)
+
+
+def _note_unheard_rules(config: "Config") -> None:
+    from monitor.alerts.rules import STALE_FEED, rules_of, stale_manner
+
+    for region in config.regions:
+        manners = {rule.name: rule.manner for rule in rules_of(config, region)}
+        unheard = [
+            name
+            for name, manner in (manners | {STALE_FEED: stale_manner(config, None)}).items()
+            if not any(address.takes([region], manner.severity) for address in config.alerts.notify)
+        ]
+        if unheard:
+            note(f"no address takes these alerts of {region}: {', '.join(unheard)}")
 
 
 def publish(config_path: options.ConfigFile = USUAL_CONFIG, data_dir: options.DataDir = None) -> None:

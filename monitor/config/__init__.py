@@ -1,8 +1,8 @@
 """The configuration file: its keys, its checks and its secrets. docs/configuration.md describes it."""
 
+from monitor.config.alerts import AlertSettings, RuleSettings, SwarmSettings
 from monitor.config.load import load_config
 from monitor.config.schema import (
-    AlertSettings,
     BoxSettings,
     CircleSettings,
     Config,
@@ -10,9 +10,7 @@ from monitor.config.schema import (
     ForecastSettings,
     InfluxSettings,
     RegionSettings,
-    RuleSettings,
     StressSettings,
-    SwarmSettings,
     WebSettings,
 )
 from monitor.config.secrets import redact

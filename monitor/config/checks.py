@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from urllib.parse import urlsplit
 
+from monitor.config.alerts import RuleSettings
 from monitor.config.document import KeyPath
 from monitor.config.schema import (
     BoxSettings,
@@ -11,7 +12,6 @@ from monitor.config.schema import (
     DriverSettings,
     InfluxSettings,
     RegionSettings,
-    RuleSettings,
 )
 from monitor.config.wording import suggestion
 from monitor.feeds import FEED_KINDS
@@ -35,6 +35,7 @@ def find_problems(config: Config) -> Problems:
     swarm = config.alerts.swarm
     if swarm.clear_below >= swarm.above:
         yield ("alerts", "swarm"), "`clear_below` must be less than `above`; lower it"
+    yield from _under(("alerts",), _notifications(config))
     if config.influxdb:
         yield from _under(("influxdb",), _influxdb(config.influxdb))
     if config.web and not _is_host_and_port(config.web.listen):
@@ -117,7 +118,7 @@ def _is_a_line(corners: tuple[tuple[float, float], ...]) -> bool:
 def _rule(rule: RuleSettings, earlier: tuple[RuleSettings, ...], config: Config) -> Problems:
     yield from _name(("name",), rule.name)
     if rule.name in _BUILT_IN_RULES:
-        yield ("name",), "is the name of a built-in rule; choose another"
+        yield ("name",), "is the name of a built-in rule; choose another, or adjust that one under `built_in`"
     if any(
         other.name == rule.name and (other.region == rule.region or None in (other.region, rule.region))
         for other in earlier
@@ -130,6 +131,30 @@ def _rule(rule: RuleSettings, earlier: tuple[RuleSettings, ...], config: Config)
         if rule.horizon is not None and rule.region in (None, name) and rule.horizon not in horizons:
             yield ("horizon",), f"is not a horizon of region {name}; use one of: {', '.join(horizons)}"
     yield from _levels(rule)
+
+
+def _notifications(config: Config) -> Problems:
+    alerts = config.alerts
+    regions: dict[KeyPath, str | None] = {}
+    for index, address in enumerate(alerts.notify):
+        regions |= {("notify", index, "regions", at): name for at, name in enumerate(address.regions or ())}
+        first = next(other for other in alerts.notify if other.key == address.key)
+        if (first.language, first.plot) != (address.language, address.plot):
+            yield ("notify", index), "repeats an address with another `language` or `plot`; make them agree"
+    regions |= {("built_in", index, "region"): rule.region for index, rule in enumerate(alerts.built_in)}
+    for index, silence in enumerate(alerts.silences):
+        regions["silences", index, "region"] = silence.region
+        if silence.feed is not None and silence.feed not in config.feeds:
+            yield ("silences", index, "feed"), f"names no feed; {suggestion(silence.feed, config.feeds)}"
+        if silence.from_us is not None and silence.from_us >= silence.until_us:
+            yield ("silences", index, "until"), "must be later than `from`"
+    for path, name in regions.items():
+        if name is not None and name not in config.regions:
+            yield path, f"names no region; {suggestion(name, config.regions)}"
+    if alerts.heartbeat:
+        url = alerts.heartbeat.url.get_secret_value().strip()
+        if not url.isprintable() or not _is_server_address(re.split("[?#]", url)[0]):
+            yield ("heartbeat", "url"), "must be an http or https address, such as https://host/ping/TOKEN"
 
 
 def _levels(rule: RuleSettings) -> Problems:

@@ -14,6 +14,7 @@ from pydantic import (
     WrapValidator,
 )
 
+from monitor.config.alerts import ONE_OR_MANY, AlertSettings
 from monitor.feeds import FEED_KINDS
 from monitor.feeds.settings import ConfigPath, DurationUs, FeedSettings, Settings, TimeUs
 from monitor.records import Box, Circle, Polygon, Shape
@@ -22,17 +23,12 @@ from monitor.times import DAY_US, HOUR_US, MINUTE_US, parse_duration
 Latitude = Annotated[float, Field(ge=-90, le=90)]
 Longitude = Annotated[float, Field(ge=-180, le=360)]
 Positive = Annotated[float, Field(gt=0)]
-Probability = Annotated[float, Field(gt=0, lt=1)]
 
 
 def _horizon(text: str) -> str:
     if not MINUTE_US <= parse_duration(text) <= 366 * DAY_US:
         raise ValueError("a horizon must be between 1m and 366d")
     return text
-
-
-def _as_list(value: object) -> object:
-    return value if isinstance(value, list | tuple) else [value]
 
 
 def _feed_of_its_kind(value: object, info: ValidationInfo) -> object:
@@ -46,7 +42,6 @@ def _feed_of_its_kind(value: object, info: ValidationInfo) -> object:
 
 Horizon = Annotated[str, AfterValidator(_horizon)]
 AnyFeedSettings = Annotated[SerializeAsAny[FeedSettings], BeforeValidator(_feed_of_its_kind)]
-_ONE_OR_MANY = BeforeValidator(_as_list)
 
 
 class BoxSettings(Settings):
@@ -69,12 +64,12 @@ class StressSettings(Settings):
 
 
 class ForecastSettings(Settings):
-    horizons: Annotated[tuple[Horizon, ...], _ONE_OR_MANY] = Field(default=("6h", "1d", "7d"), min_length=1)
+    horizons: Annotated[tuple[Horizon, ...], ONE_OR_MANY] = Field(default=("6h", "1d", "7d"), min_length=1)
     model: Literal["auto", "stationary", "adaptive", "driven", "flexible"] = "auto"
     every_us: DurationUs = Field(default=12 * HOUR_US, alias="every", ge=MINUTE_US)
     runs: int = Field(default=2000, ge=100, le=1_000_000)
     m_max: float = Field(default=8.0, le=10)
-    magnitudes: Annotated[tuple[float, ...], _ONE_OR_MANY] = (4.0, 5.0, 6.0)
+    magnitudes: Annotated[tuple[float, ...], ONE_OR_MANY] = (4.0, 5.0, 6.0)
 
 
 def _sign(value: int) -> int:
@@ -163,29 +158,6 @@ def _web(value: object, _handler: object) -> WebSettings | Literal[False]:
     if str(value).lower() in ("false", "no", "off"):
         return False
     raise ValueError('must be true, false or a block such as {listen: "127.0.0.1:8760"}')
-
-
-class RuleSettings(Settings):
-    name: str
-    region: str | None = None  # None: every region
-    series: str
-    field: str
-    horizon: str | None = None
-    above: float | None = None
-    clear_below: float | None = None
-    below: float | None = None
-    clear_above: float | None = None
-
-
-class SwarmSettings(Settings):
-    above: Probability = 0.98
-    clear_below: Probability = 0.1
-
-
-class AlertSettings(Settings):
-    notify: Annotated[tuple[SecretStr, ...], _ONE_OR_MANY] = ()
-    rules: Annotated[tuple[RuleSettings, ...], _ONE_OR_MANY] = ()
-    swarm: SwarmSettings = SwarmSettings()
 
 
 class Config(Settings):

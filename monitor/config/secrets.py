@@ -53,6 +53,8 @@ def address_secrets(address: str) -> Iterator[str]:
 def _secrets(config: Config) -> Iterator[str]:
     for address in config.alerts.notify:
         yield from address_secrets(address.get_secret_value())
+    if heartbeat := config.alerts.heartbeat:
+        yield from address_secrets(heartbeat.url.get_secret_value())
     if influx := config.influxdb:
         yield from (secret.get_secret_value() for secret in (influx.password, influx.token) if secret)
     for feed in config.feeds.values():

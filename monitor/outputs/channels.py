@@ -1,6 +1,5 @@
 """Notification addresses, and sending one message to one of them through Apprise."""
 
-import hashlib
 import logging
 import re
 from collections.abc import Sequence
@@ -8,46 +7,68 @@ from typing import TYPE_CHECKING
 
 from pydantic import SecretStr
 
+from monitor.config.alerts import AddressSettings
 from monitor.config.secrets import MASK, address_secrets, looks_like_host, mask
 from monitor.errors import InputError, MonitorError
+from monitor.outputs.attachments import Attachment
 
 if TYPE_CHECKING:
     from apprise import AppriseResult, NotifyBase
 
 _DEADLINE_S = 60
 _DISCARD = logging.NullHandler()
+# Read by programs, which want the news at once and have no use for a picture.
+_PLAIN_WEBHOOKS = ("json", "xml", "form")
+# No answer, or one that means "try later": an HTTP status, or an SMTP reply from 400 to 499.
+_PASSING = re.compile(
+    r"\[(Errno|SSL)|timed out|timeout|connection.*closed|error=(408|429|50[234])|\(4[0-9]{2}, b",
+    re.IGNORECASE,
+)
 
 
 class DeliveryError(MonitorError):
     """A message was not accepted. The text gives the cause and holds no secret."""
 
 
+class RefusedError(DeliveryError):
+    """The service answered no, which may be meant for this message alone."""
+
+
 class Channel:
     """One address. `key` is safe to store and `label` safe to show. Made by `open_channels`."""
 
-    def __init__(self, address: str, service: "NotifyBase") -> None:
-        self.key = hashlib.sha256(address.encode(errors="replace")).hexdigest()[:16]
+    def __init__(self, settings: AddressSettings, service: "NotifyBase") -> None:
+        address, self.key = settings.get_secret_value(), settings.key
+        wants_plot = service.protocol not in _PLAIN_WEBHOOKS if settings.plot is None else settings.plot
+        self.takes_plot = wants_plot and bool(service.attachment_support)
         self.label = _label(address, service)
         self._service = service
         self._secrets = dict.fromkeys(address_secrets(address), MASK)
 
-    def send(self, title: str, body: str, firing: bool) -> None:
+    def send(
+        self, title: str, body: str, firing: bool, severity: str = "warning", plot: Attachment | None = None
+    ) -> None:
         from apprise import Apprise, NotifyFormat, NotifyType
+        from apprise.attachment.memory import AttachMemory
 
+        kinds = {"info": NotifyType.INFO, "warning": NotifyType.WARNING, "critical": NotifyType.FAILURE}
         result = Apprise(self._service).notify(
             body=body,
             title=" ".join(title.split()),
-            notify_type=NotifyType.WARNING if firing else NotifyType.SUCCESS,
+            notify_type=kinds[severity] if firing else NotifyType.SUCCESS,
+            attach=AttachMemory(plot.png, plot.name, "image/png") if plot else None,  # type: ignore[no-untyped-call]
             # Declared as text, it is escaped for services that take HTML.
             body_format=NotifyFormat.TEXT,
             timeout=_DEADLINE_S,
             log_level=logging.DEBUG,
         )
         if not result:
-            raise DeliveryError(f"{self.label}: {mask(_cause(result), self._secrets)}")
+            cause = _cause(result)
+            kind = DeliveryError if _PASSING.search(cause) else RefusedError
+            raise kind(f"{self.label}: {mask(cause, self._secrets)}")
 
 
-def open_channels(addresses: Sequence[SecretStr]) -> list[Channel]:
+def open_channels(addresses: Sequence[AddressSettings | SecretStr]) -> list[Channel]:
     """One channel for each distinct address. Nothing is sent."""
     if not addresses:
         return []
@@ -55,8 +76,9 @@ def open_channels(addresses: Sequence[SecretStr]) -> list[Channel]:
 
     _keep_apprise_logs_private()
     channels = {}
-    for index, secret in enumerate(addresses):
-        address = secret.get_secret_value().strip()
+    for index, entry in enumerate(addresses):
+        settings = AddressSettings(url=entry) if isinstance(entry, SecretStr) else entry
+        address = settings.get_secret_value()
         if re.search(r"[\s,]\w+://", address):
             raise InputError(f"alerts.notify[{index}]: holds several addresses; give each its own list entry")
         service = Apprise.instantiate(address)
@@ -68,7 +90,11 @@ def open_channels(addresses: Sequence[SecretStr]) -> list[Channel]:
             )
         # `?optional=yes` would report a failed delivery as a success.
         service.optional = False
-        channel = Channel(address, service)
+        channel = Channel(settings, service)
+        if settings.plot and not channel.takes_plot:
+            raise InputError(
+                f"alerts.notify[{index}].plot: {channel.label} takes no attachments; remove the key"
+            )
         channels[channel.key] = channel
     return list(channels.values())
 

@@ -1,12 +1,15 @@
 """Running the cycle over the past, each moment seeing only what was known then."""
 
-from collections.abc import Callable
+from bisect import bisect_right
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
 from monitor.alerts.rules import Rule
+from monitor.alerts.silences import planned
+from monitor.alerts.tally import ANYONE, count_messages
 from monitor.analyses import Analysis
 from monitor.analyses.incremental import multiples
 from monitor.config import Config
@@ -73,7 +76,9 @@ def replay(config: Config, from_us: int, to_us: int, progress: Callable[[int], N
         _remove(draft)
         try:
             with Store(draft, "replay") as store:
-                _play(Cycle(config, store, from_us), Span(from_us, to_us), progress)
+                channels = [ANYONE, *dict.fromkeys(address.key for address in config.alerts.notify)]
+                _play(Cycle(config, store, from_us, channels), Span(from_us, to_us), progress)
+                count_messages(store)
                 store.facts.put(("replay",), {"from_us": from_us, "to_us": to_us})
             _remove(Store.path_of(data_dir, "replay"))
             draft.replace(Store.path_of(data_dir, "replay"))
@@ -100,9 +105,8 @@ def _play(cycle: Cycle, span: Span, progress: Callable[[int], None]) -> None:
     for first in range(0, len(moments_us), _CYCLES_PER_COMMIT):
         with cycle.store.transaction():
             for index, now_us in enumerate(moments_us[first : first + _CYCLES_PER_COMMIT], first):
-                if not (len(steps_before[index]) and _leap(cycle, playbacks, now_us)):
-                    for step_us in (*steps_before[index].tolist(), now_us):
-                        _step(cycle, playbacks, step_us)
+                last_us = moments_us[index - 1] if index else now_us - 1
+                _advance(cycle, playbacks, last_us, steps_before[index].tolist(), now_us)
                 progress(now_us)
     for name, watch in cycle.watches.items():
         watch.analyses = everything[name]
@@ -112,6 +116,33 @@ def _play(cycle: Cycle, span: Span, progress: Callable[[int], None]) -> None:
 def _can_wait(analysis: Analysis, rules: list[Rule]) -> bool:
     written = {spec.name for spec in analysis.writes}
     return analysis.can_wait and not any(rule.series in written or rule.field == "observed" for rule in rules)
+
+
+def _advance(
+    cycle: Cycle, playbacks: dict[str, _Playback], at_us: int, steps_us: list[int], goal_us: int
+) -> None:
+    """Go on to the next news, stopping wherever a hold time ends or a reminder is due."""
+    may_leap = True
+    while at_us < goal_us:
+        stop_us = min([goal_us, *(due_us for due_us in _timers_us(cycle, playbacks) if due_us > at_us)])
+        step_us = min([stop_us, *steps_us[bisect_right(steps_us, at_us) :][:1]])
+        if step_us < stop_us and may_leap and (may_leap := _leap(cycle, playbacks, stop_us)):
+            at_us = stop_us
+        else:
+            _step(cycle, playbacks, step_us)
+            at_us = step_us
+
+
+def _timers_us(cycle: Cycle, playbacks: dict[str, _Playback]) -> Iterator[int]:
+    """The daemon judges an alert after each poll of its feeds, so that is when it sees that time is up."""
+    for (kind, name, _), due_us in cycle.alerts.timers():
+        for feed in [name] if kind == "feed" else cycle.config.regions[name].feeds:
+            yield _next_poll_us(cycle.config, feed, due_us)
+
+
+def _next_poll_us(config: Config, feed: str, time_us: int) -> int:
+    every_us = config.feeds[feed].every_us
+    return -(-time_us // every_us) * every_us
 
 
 def _step(cycle: Cycle, playbacks: dict[str, _Playback], now_us: int) -> None:
@@ -125,26 +156,29 @@ class _MissedAlertError(Exception):
 
 
 def _leap(cycle: Cycle, playbacks: dict[str, _Playback], now_us: int) -> bool:
-    """Pass over the steps without news, unless an alert would have fired or resolved at one of them.
+    """Pass over the steps without news, unless a rule's condition would have begun or ended at one of them.
 
     A step's rows are the same when a later cycle writes them, so they tell afterwards whether one would.
     """
     firing, given_us = cycle.alerts.firing(), {name: p.given_us for name, p in playbacks.items()}
+    pending = cycle.alerts.pending()
     rules = [
-        (watch.region, rule, ("region", name, rule.name) in firing)
+        (watch.region, rule, subject in firing, subject in pending)
         for name, watch in cycle.watches.items()
         for rule in watch.rules
+        for subject in [("region", name, rule.name)]
     ]
-    if cycle.health.errors_since(now_us) or any(_needs_steps(rule, state) for _, rule, state in rules):
+    if cycle.health.errors_since(now_us) or any(_needs_steps(rule, any(state)) for _, rule, *state in rules):
         return False
     try:
         with cycle.store.transaction():
             _step(cycle, playbacks, now_us)
-            for region, rule, was_firing in rules:
+            for region, rule, was_firing, was_pending in rules:
                 if rule.series in _STEP_SERIES:
                     passed = Span(given_us[region.settings.catalog], now_us)
                     rows = cycle.store.results.values(region.name, rule.series, passed, [rule.field])
-                    if any(rule.holds(value, was_firing) != was_firing for _, value in rows):
+                    held = was_firing != was_pending
+                    if any(rule.holds(value, was_firing) != held for _, value in rows):
                         raise _MissedAlertError
     except _MissedAlertError:
         for name, playback in playbacks.items():
@@ -153,11 +187,11 @@ def _leap(cycle: Cycle, playbacks: dict[str, _Playback], now_us: int) -> bool:
     return True
 
 
-def _needs_steps(rule: Rule, is_firing: bool) -> bool:
+def _needs_steps(rule: Rule, is_active: bool) -> bool:
     """Whether the rule can change between news without the rows of the steps showing it."""
     if rule.series == "forecast":
         return rule.field == "observed"
-    return is_firing if rule.series == "events" else rule.series not in _STEP_SERIES
+    return is_active if rule.series == "events" else rule.series not in _STEP_SERIES
 
 
 def _check_overlap(cycle: Cycle, playbacks: dict[str, _Playback], span: Span) -> None:
@@ -187,6 +221,9 @@ def _moments_us(
         ]
         needed += [catalog.polls_us(events.time_us), multiples(settings.forecast.every_us, *span)]
         (needed if settings.driver else steps).append(catalog.polls_us(multiples(settings.step_us, *span)))
+    for silence in planned(cycle.config):
+        for edge_us in (silence.from_us or span.start_us, silence.until_us):
+            needed.append(np.array([_next_poll_us(cycle.config, feed, edge_us) for feed in playbacks]))
     for playback in playbacks.values():
         stale_us = playback.intake.feed.stale_after_us(playback.cursor) - playback.delay_us + 1
         edges_us = [edge for start_us, end_us in playback.coverage for edge in (start_us, end_us + stale_us)]

@@ -55,4 +55,15 @@ STEPS = [
     );
     CREATE INDEX messages_waiting ON messages (channel, id) WHERE delivered_us IS NULL;
     """,
+    """
+    -- What a message is about, as JSON, for routing it and drawing its plot; and how often it was refused.
+    ALTER TABLE messages ADD COLUMN topic TEXT NOT NULL DEFAULT '[[], [], "warning"]';
+    ALTER TABLE messages ADD COLUMN refusals INTEGER NOT NULL DEFAULT 0;
+    -- Until now every alert went to every channel.
+    UPDATE facts SET value = json_insert(
+        value, '$.severity', 'warning', '$.silenced', json('false'),
+        '$.told', json(coalesce((SELECT value FROM facts WHERE name = 'channels'), '[]')),
+        '$.told_us', json_extract(value, '$.since_us')
+    ) WHERE name LIKE 'firing' || char(9) || '%'
+    """,
 ]

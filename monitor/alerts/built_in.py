@@ -1,0 +1,72 @@
+"""The rules that need no configuration. A new one is one more entry of `BUILT_IN`."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from monitor.alerts import phrases
+from monitor.alerts.phrases import Phrase
+from monitor.alerts.wording import Fields, percent, strain_sentence
+from monitor.config import RegionSettings
+from monitor.config.alerts import Language, Severity, SwarmSettings
+from monitor.science.etas.background import SWARM_RATIO
+from monitor.science.strain.levels import LEVEL_FACTORS
+
+SWARM = "swarm"
+STALE_FEED = "stale-feed"
+_STRAIN_CLEARS_AT = 0.7
+
+# A message's first line, from the row judged and whether the rule's condition holds.
+Sentence = Callable[[Fields, bool, Language], str]
+
+
+@dataclass(frozen=True)
+class BuiltIn:
+    name: str
+    series: str
+    field: str
+    above: float
+    clear_below: float
+    sentence: Sentence
+    severity: Severity = "warning"
+    applies_to: Callable[[RegionSettings], bool] = lambda region: True
+    # The feed that the series comes from, if it is neither the catalog nor the driver.
+    feed: Callable[[RegionSettings], str] = lambda region: ""
+
+
+def _swarm(fields: Fields, holds: bool, language: Language) -> str:
+    driven = Phrase(
+        "Something other than aftershocks is driving earthquakes",
+        "余震では説明できない地震活動が起きています",
+    )
+    ended = Phrase("The swarm has probably ended", "群発地震は収まったとみられます")
+    return Phrase(
+        "{what}: the chance that the background rate is over {ratio:g} times its resting level is {chance}.",
+        "{what}。背景地震発生率が平常時の{ratio:g}倍を超えている確率は{chance}です。",
+    )(
+        language,
+        what=(driven if holds else ended)(language),
+        ratio=SWARM_RATIO,
+        chance=percent(fields["swarm_probability"], language),
+    )
+
+
+BUILT_IN = (
+    BuiltIn(
+        SWARM, "background", "swarm_probability", SwarmSettings().above, SwarmSettings().clear_below, _swarm
+    ),
+    *(
+        BuiltIn(
+            f"strain-{level}",
+            "strain",
+            "change_ratio",
+            above=factor,
+            clear_below=_STRAIN_CLEARS_AT * factor,
+            sentence=lambda fields, holds, language: (
+                strain_sentence(fields, language) + phrases.STOP(language)
+            ),
+            applies_to=lambda region: region.has_raw_driver,
+        )
+        for level, factor in enumerate(LEVEL_FACTORS, 1)
+    ),
+)
+BUILT_IN_NAMES = (*(rule.name for rule in BUILT_IN), STALE_FEED)

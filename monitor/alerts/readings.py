@@ -1,0 +1,71 @@
+"""The value that a rule judges now. Only the latest counts, so history announces nothing that is over."""
+
+from typing import NamedTuple
+
+from monitor.alerts.rules import Rule
+from monitor.analyses import SERIES, Region
+from monitor.analyses.region import STRAIN
+from monitor.records import Span
+from monitor.store import Row
+from monitor.times import DAY_US, parse_duration
+
+# Results older than this no longer say what holds now; JMA's daily list alone comes up to 42 hours late.
+_PRESENT_US = 2 * DAY_US
+# A rule on events looks at those of this long, so one that is reported late still counts.
+_EVENT_WINDOW_US = DAY_US
+
+
+class Reading(NamedTuple):
+    row: Row | None  # None: a day without events
+    holds: bool
+    until_us: int  # where the feed's data end
+
+
+def feed_of(region: Region, rule: Rule) -> str:
+    return rule.feed or region.settings.feeds[1 if SERIES[rule.series].of_driver else 0]
+
+
+def read(region: Region, rule: Rule, was_firing: bool, now_us: int) -> Reading | None:
+    """None if it is unknown whether the rule holds."""
+    feed = feed_of(region, rule)
+    until_us = region.store.inputs.covered_until_us(feed)
+    if until_us is None or (now_us - until_us > _PRESENT_US and region.is_stale(feed, now_us)):
+        return None
+    if SERIES[rule.series].of_events:
+        return _read_events(region, rule, was_firing, until_us, now_us)
+    row = region.store.results.latest_with(region.name, rule.series, rule.field, rule.horizon)
+    if row is None or _is_old(region, rule, row, now_us):
+        return None
+    return Reading(row, rule.holds(row.fields[rule.field], was_firing), until_us)
+
+
+def is_covered(region: Region, feed: str, span: Span) -> bool:
+    timeline = region.timeline(feed)
+    return timeline is not None and timeline.is_covered(span)
+
+
+def _read_events(region: Region, rule: Rule, was_firing: bool, until_us: int, now_us: int) -> Reading | None:
+    window = Span(until_us - _EVENT_WINDOW_US, now_us + 1)
+    rows = (
+        row for row in region.store.results.rows(region.name, rule.series, window) if rule.field in row.fields
+    )
+    row = (max if rule.is_above else min)(rows, key=lambda row: row.fields[rule.field], default=None)
+    holds = row is not None and rule.holds(row.fields[rule.field], was_firing)
+    # An empty window that the feed did not cover is unknown, and unknown clears nothing.
+    if (
+        was_firing
+        and not holds
+        and not is_covered(region, feed_of(region, rule), Span(window.start_us, until_us))
+    ):
+        return None
+    return Reading(row, holds, until_us)
+
+
+def _is_old(region: Region, rule: Rule, row: Row, now_us: int) -> bool:
+    """Whether its successor is overdue, as in an outage."""
+    if rule.series == STRAIN:
+        return now_us - row.time_us > _PRESENT_US
+    if rule.series != "forecast":
+        return False
+    known_us = row.time_us + (parse_duration(rule.horizon) if rule.field == "observed" else 0)
+    return now_us - known_us > region.settings.forecast.every_us
