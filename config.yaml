@@ -56,4 +56,4 @@ regions:
 #     - {name: stale-feed, hold: 30m}
 #   rules:
 #     - {name: loading, region: boso, series: stress, field: lower_mpa, above: 3, clear_below: 1, clear_hold: 2d}
-#   heartbeat: {url: "${HEARTBEAT_URL}", every: 1m}  # an outside watcher, which notices if the pings stop
+#   heartbeat: https://watcher.example.org/ping/TOKEN  # an outside watcher, which notices if the pings stop

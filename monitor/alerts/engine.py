@@ -13,7 +13,7 @@ from monitor.config import Config
 from monitor.config.alerts import Language
 from monitor.records import Span
 from monitor.store import Store
-from monitor.times import SECOND_US
+from monitor.times import LATEST_US, SECOND_US
 
 # A fact of this kind shows the heartbeat that a feed's regions are still being judged.
 JUDGED = "judged"
@@ -82,10 +82,10 @@ class Alerts:
         if region.is_stale(feed, case.now_us):
             self._advance(case, state, holds=True)
             return
-        pending = facts.get(name)
-        if not pending or not is_covered(region, feed, Span(pending.get("until_us", until_us), until_us)):
-            pending = {"since_us": case.now_us}
-        pending.setdefault("until_us", until_us)
+        pending = facts.get(name) or {}
+        from_us = pending.get("until_us", LATEST_US)
+        if from_us > until_us or not is_covered(region, feed, Span(from_us, until_us)):
+            pending = {"since_us": case.now_us, "until_us": until_us}
         facts.put(name, pending)
         self._advance(case, state, False, until_us - pending["until_us"] >= case.manner.clear_hold_us)
 

@@ -89,16 +89,18 @@ class Delivery:
     def _takes(self, key: str, topic: Topic) -> bool:
         return not topic.subject or key in self._routes.audience(topic.regions, topic.severity)
 
-    def _store_fault(self) -> str:
+    def _store_fault(self, apart_from: Part = ()) -> str:
         """Why the store cannot be written, if some part has found so since the start."""
         errors = self._health.errors_since(LATEST_US)
+        errors.pop(apart_from, None)
         inherited = self._inherited_errors = dict(self._inherited_errors.items() & errors.items())
         return next((e for part, e in errors.items() if part not in inherited and _STORE_FAULT.match(e)), "")
 
     def _obstacle(self) -> str:
         """What would keep an alert from everyone who should hear of it."""
         errors = self._health.errors_since(LATEST_US)
-        if self._store_fault():
+        # The heartbeat tries a write of its own, and must be let through to find that it works again.
+        if self._store_fault(apart_from=WATCHER):
             return "the store cannot be written"
         if part := next((part for part in errors if part[0] in _JUDGING_PARTS), None):
             return f"{' '.join(part)} fails"

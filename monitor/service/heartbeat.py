@@ -2,8 +2,8 @@
 
 import logging
 import threading
-import time
 from collections.abc import Callable
+from time import monotonic
 
 import httpx
 
@@ -63,7 +63,7 @@ class Heartbeat:
                 store.facts.remove((JUDGED, *name))
 
     def beat(self, now_us: int) -> None:
-        started_s = time.monotonic()
+        started_s = monotonic()
         if started_s < self._due_s:
             return
         reason = self._obstacle() or self._idleness(started_s)

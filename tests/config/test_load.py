@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 from pydantic import BaseModel
 
-from monitor.config import Config, WebSettings, load_config, schema
+from monitor.config import Config, WebSettings, alerts, load_config, schema
 from monitor.feeds import FdsnSettings
 from monitor.records import Box
 from monitor.times import JST, MINUTE_US, parse_time
@@ -43,8 +43,13 @@ def test_the_example_of_the_design(load, shared_data, tmp_path):
 def test_the_manual_has_a_working_example_and_every_key(load):
     manual = (ROOT / "docs" / "configuration.md").read_text()
     assert load(re.search(r"```yaml\n(.*?)```", manual, re.S)[1]).regions
-    models = [model for model in vars(schema).values() if isinstance(model, type(BaseModel))]
-    own = [model for model in models if model.__module__ == schema.__name__]
+    models = [
+        model
+        for module in (schema, alerts)
+        for model in vars(module).values()
+        if isinstance(model, type(BaseModel))
+    ]
+    own = [model for model in models if model.__module__.startswith("monitor.config")]
     keys = {field.alias or name for model in own for name, field in model.model_fields.items()}
     assert "m_min" in keys
     assert [key for key in keys if not re.search(rf"[`.{{ ]{key}[`:.]", manual)] == []

@@ -1,7 +1,9 @@
+from collections import Counter
 from contextlib import closing
 
 import pytest
 
+from monitor.alerts.tally import tallies
 from monitor.analyses import SERIES
 from monitor.errors import InputError
 from monitor.outputs import publishing
@@ -123,7 +125,11 @@ def test_an_event_is_known_only_after_the_delay(tmp_path):
 
 def test_replay_and_live_polling_give_the_same_results_and_alerts(tmp_path, webhook):
     events = [e for e in with_swarm() if not day(62) < e.time_us < day(68)]
-    feed, alerts = STATED | {"every": "1h"}, {"rules": RULES, "notify": webhook.address}
+    held = {"hold": "150m", "clear_hold": "7h", "remind_every": "290m"}
+    rules = [*RULES, *(rule | held | {"name": f"held {rule['name']}"} for rule in RULES)]
+    silence = {"rule": "swarm", "from": "2020-03-05T01:30", "until": "2020-03-05T03:30", "reason": "drill"}
+    feed = STATED | {"every": "1h"}
+    alerts = {"rules": rules, "notify": webhook.address, "silences": [silence]}
     store = replayed(simulated(tmp_path / "a", events, feed, alerts=alerts), day(59), day(76))
     live = Station(simulated(tmp_path / "b", events, feed, alerts=alerts))
     for now_us in range(day(59), day(76) + 1, HOUR_US):
@@ -132,6 +138,13 @@ def test_replay_and_live_polling_give_the_same_results_and_alerts(tmp_path, webh
     assert {"swarm resolved", "loading resolved", "busy resolved"} <= set(live.alerts())
     for series in (*SERIES, "alerts"):
         assert list(store.results.rows("here", series)) == live.rows(series), series
+    assert {"held loading resolved", "held busy resolved"} <= set(live.alerts())
+    sent = Counter(message.topic.subject[-1] for message in live.store.outbox.waiting("channel"))
+    found = tallies(store, "here", day(76))
+    assert {tally.rule: (tally.messages, tally.routed) for tally in found} == {
+        r: (n, n) for r, n in sent.items()
+    }
+    assert sent["held loading"] > 10
     assert webhook.messages == []
 
 

@@ -14,6 +14,7 @@ class Smtp:
 
     def __init__(self) -> None:
         self.reply = "250 OK"
+        self.largest_bytes = 2**24
         self.messages: list[EmailMessage] = []
         self.port = free_port()
         self.address = f"mailto://127.0.0.1:{self.port}?from=monitor@example.org&to=duty@example.org"
@@ -27,6 +28,8 @@ class Smtp:
         self._controller.stop()
 
     async def handle_DATA(self, server, session, envelope) -> str:
+        if len(envelope.content) > self.largest_bytes:
+            return "552 message too large"
         if self.reply.startswith("250"):
             self.messages.append(email.message_from_bytes(envelope.content, policy=email.policy.default))
         return self.reply

@@ -6,19 +6,31 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 
 class Webhook:
-    """Set `status` to make it fail. `messages` holds the bodies it accepted, `refused` the others."""
+    """Set `status` to make it fail. `messages` holds the bodies it accepted, `refused` the others.
+
+    `refuses` picks single messages to answer with 400. `pings` holds the path of each GET.
+    """
 
     def __init__(self) -> None:
         self.status = 200
         self.messages: list[dict] = []
         self.refused: list[dict] = []
+        self.pings: list[str] = []
+        self.refuses = lambda body: False
         webhook = self
 
         class Handler(BaseHTTPRequestHandler):
             def do_POST(self) -> None:
                 body = json.loads(self.rfile.read(int(self.headers["Content-Length"])))
-                status = webhook.status
+                status = 400 if webhook.refuses(body) else webhook.status
                 (webhook.messages if status < 300 else webhook.refused).append(body)
+                self.answer(status)
+
+            def do_GET(self) -> None:
+                webhook.pings.append(self.path)
+                self.answer(webhook.status)
+
+            def answer(self, status: int) -> None:
                 self.send_response(status)
                 self.send_header("Content-Length", "0")
                 self.end_headers()
