@@ -1,5 +1,9 @@
 """Each day, the completeness and b-value of the region's latest earthquakes of all sizes."""
 
+from bisect import bisect_right
+from functools import partial
+from itertools import groupby
+
 import numpy as np
 
 from monitor.analyses.base import SeriesSpec, rounded
@@ -47,24 +51,33 @@ class CatalogHealth(Incremental[NoState]):
         self, state: NoState, timeline: Timeline, after_us: int, until_us: int, output: Output
     ) -> NoState:
         rows = output.rows["catalog_health"] = []
-        for day_us in multiples(DAY_US, after_us, until_us).tolist():
-            if fields := self._assess(self._magnitudes(Span(timeline.start_us, day_us + 1))):
-                rows.append(Row(day_us, fields | {"input_age_s": timeline.input_age_s(day_us)}))
+        days_us = multiples(DAY_US, after_us, until_us).tolist()
+        if not days_us:
+            return state
+        events = self._events(Span(timeline.start_us, days_us[0] + 1), _WINDOW_EVENTS)
+        events += self._events(Span(days_us[0] + 1, days_us[-1] + 1))
+        times_us, kinds, magnitudes = zip(*events, strict=True) if events else ((), (), ())
+        is_earthquake, sizes = (
+            np.array(kinds, object) == EventKind.EARTHQUAKE.value,
+            np.array(magnitudes, float),
+        )
+        # Days that end with the same events share one assessment.
+        for end, same_days_us in groupby(days_us, partial(bisect_right, times_us)):
+            latest = slice(max(end - _WINDOW_EVENTS, 0), end)
+            if fields := self._assess(sizes[latest][is_earthquake[latest]]):
+                rows += (Row(us, fields | {"input_age_s": timeline.input_age_s(us)}) for us in same_days_us)
         return state
 
-    def _magnitudes(self, span: Span) -> np.ndarray:
+    def _events(self, span: Span, last: int = -1) -> list[tuple[int, str, float | None]]:
+        """In time order: the time, kind and magnitude of all in the span, or at least of the `last` few."""
         events = [
             event
             for series in ("events", "other_events")
             for event in self.store.results.values(
-                self.region.name, series, span, ["kind", "magnitude"], _WINDOW_EVENTS
+                self.region.name, series, span, ["kind", "magnitude"], last
             )
         ]
-        events.sort(key=lambda event: event[0])
-        latest = events[-_WINDOW_EVENTS:]
-        return np.array(
-            [magnitude for _, kind, magnitude in latest if kind == EventKind.EARTHQUAKE.value], float
-        )
+        return sorted(events, key=lambda event: event[0])
 
     def _assess(self, magnitudes: np.ndarray) -> dict[str, object] | None:
         found, m_min = estimate_completeness(magnitudes), self.region.settings.m_min

@@ -1,5 +1,6 @@
 """However the inputs arrive, the results are those of one run over their final version."""
 
+import shutil
 from itertools import islice
 
 import numpy as np
@@ -86,17 +87,32 @@ def assert_scored_as_from_scratch(station, now_us):
     assert [station.rows(series) for series in SCORED] == kept
 
 
+def driven_station(folder):
+    region = {"driver": {"feed": "well"}, "forecast": {"model": "stationary", "runs": 100, "horizons": "6h"}}
+    return Station(configure(folder, region, feeds=FEEDS))
+
+
+@pytest.fixture(scope="module")
+def unchanged(tmp_path_factory):
+    """A store that has taken in the world before any change."""
+    station, world = driven_station(tmp_path_factory.mktemp("unchanged")), World()
+    world.hand_to(station)
+    station.cycle.settle(day(world.end_days))
+    station.store.close()
+    return station.config.data_dir
+
+
 @settings(max_examples=20)
 @given(st.lists(CHANGES, min_size=3, max_size=8))
 @example([("end", 30.9), ("end", 30.0), ("end", 14.95), ("grow", 9)])
 @example([("gap", 0, 6), ("gap", 30, 6), ("grow", 9), ("fill", 29, 6), ("fill", 0, 1)])
 @example([("end", 0), ("restart",), ("end", 20.5), ("interrupt",), ("end", 1.0)])
 @example([("sample", 12.25, 4.0), ("tie", 9, 5.0), ("interrupt",), ("sample", 7, 0.0), ("delete", 9)])
-def test_incremental_equals_batch(tmp_path_factory, changes):
-    region = {"driver": {"feed": "well"}, "forecast": {"model": "stationary", "runs": 100, "horizons": "6h"}}
-    station, batch = (Station(configure(tmp_path_factory.mktemp("s"), region, feeds=FEEDS)) for _ in "ab")
-    world = World()
-    for change in [("nothing",), *changes]:
+def test_incremental_equals_batch(tmp_path_factory, unchanged, changes):
+    folder, world = tmp_path_factory.mktemp("s"), World()
+    shutil.copytree(unchanged, folder / "a" / unchanged.name)
+    station, batch = (driven_station(folder / name) for name in "ab")
+    for change in changes:
         world.change(*change)
         if change == ("interrupt",):
             world.change("add", 2.0, 2.5)

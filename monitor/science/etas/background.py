@@ -41,6 +41,8 @@ class Background:
 
 
 def summarise(marks: filter.State, belief: Belief) -> Background:
+    if not len(marks.vector):
+        return Background(*np.empty((len(fields(Background)), 0)))
     resting, cells = marks.vector[:, filter.RESTING], marks.active.sum(axis=2)
     below = np.column_stack([resting, cells]) @ _shares_below(float(belief.covariance[LOG_MU, LOG_MU]))
     level = cells @ dynamics.LEVELS

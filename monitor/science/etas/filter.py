@@ -5,6 +5,7 @@ at events, ticks and the edges of gaps, so it does not depend on how the data we
 """
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple, Self
 
@@ -100,6 +101,21 @@ def run(parameters: Parameters, state: State, data: Observations, nodes: Nodes) 
     weights = parameters.k * omori.weights(parameters.c, parameters.p)
     _recurse(np.array(parameters), weights, *parts, *nodes, *samples, marks, notes)
     return Run(state, State(marks), notes)
+
+
+def notes_for_each(columns: Floats, state: State, data: Observations, nodes: Nodes) -> Iterator[Floats]:
+    """The notes of `run` for each column of parameters, with the set-up shared. Each overwrites the last."""
+    _, k, c, _, p, *_, thresholds = columns
+    all_weights = k[:, None] * omori.weights(c, p)
+    scratch, notes = State(np.empty(_SIZE)), np.zeros((len(nodes.kind), 3))
+    marks = np.empty((np.count_nonzero(nodes.kind == observations.MARK), _SIZE))
+    parts = (scratch.vector, scratch.active, scratch.sums, scratch.slots, scratch.driver)
+    first_sample = data.driver_days.searchsorted(state.time_days, "right")
+    sample_days, values = data.driver_days[first_sample:], data.driver_value[first_sample:]
+    for row, weights, threshold in zip(columns.T.copy(), all_weights, thresholds, strict=True):
+        scratch.vector[:] = state.vector
+        _recurse(row, weights, *parts, *nodes, sample_days, values - threshold, marks, notes)
+        yield notes
 
 
 def state_at(parameters: Parameters, state: State, data: Observations, time_days: float) -> State:

@@ -69,30 +69,42 @@ def first_belief(
     return Belief(np.clip(mean, LEAST, MOST), np.diag(sd**2))
 
 
+class _Point(NamedTuple):
+    height: float  # the logarithm of prior times likelihood
+    log_likelihood: float
+    log_rates: Floats
+    coordinates: Floats
+
+
 class _Objective:
     def __init__(self, model: Model, state: filter.State, data: Observations, until_days: float) -> None:
         self.model, self.state, self.data = model, state, data
         self.until_days = until_days
         self.nodes = filter.lay_nodes(data, state, until_days, np.array([until_days]))
         self.is_event = self.nodes.kind == EVENT
+        self._events = np.flatnonzero(self.is_event)
         self.watched_days = float(np.diff(self.nodes.time_days, prepend=state.time_days) @ self.nodes.watched)
 
     def run(self, coordinates: Floats) -> filter.Run:
         return filter.run(self.model.parameters(coordinates), self.state, self.data, self.nodes)
 
-    def __call__(self, coordinates: Floats) -> tuple[float, Floats]:
-        """The log-likelihood, and the logarithm of the rate at each event."""
-        notes = self.run(coordinates).notes
-        log_rates = np.log(notes[self.is_event, filter.RATE])
-        return float(log_rates.sum() - notes[:, filter.INTEGRAL].sum()), log_rates
+    def __call__(self, points: Floats) -> tuple[Floats, Floats]:
+        """For each row of coordinates, the log-likelihood, and the logarithm of the rate at each event."""
+        integrals, rates = np.empty(len(points)), np.empty((len(points), len(self._events)))
+        columns = self.model.parameter_columns(points.T)
+        for row, notes in enumerate(filter.notes_for_each(columns, self.state, self.data, self.nodes)):
+            integrals[row], rates[row] = notes[:, filter.INTEGRAL].sum(), notes[:, filter.RATE][self._events]
+        log_rates = np.log(rates, out=rates)
+        return log_rates.sum(axis=1) - integrals, log_rates
 
-    def height(self, coordinates: Floats, prior: Belief, log_likelihood: float | None = None) -> float:
-        """The logarithm of prior times likelihood."""
+    def highest(self, points: list[Floats], prior: Belief) -> _Point:
+        log_likelihoods, log_rates = self(np.array(points))
         free = self.model.free
-        offset = (coordinates - prior.mean)[free]
-        penalty = 0.5 * float(offset @ np.linalg.solve(prior.covariance[np.ix_(free, free)], offset))
-        height = (self(coordinates)[0] if log_likelihood is None else log_likelihood) - penalty
-        return height if math.isfinite(height) else -math.inf
+        offsets = (np.array(points) - prior.mean)[:, free].T
+        penalties = 0.5 * (offsets * np.linalg.solve(prior.covariance[free][:, free], offsets)).sum(axis=0)
+        heights = np.where(np.isfinite(log_likelihoods), log_likelihoods - penalties, -math.inf)
+        best = heights.argmax()
+        return _Point(float(heights[best]), float(log_likelihoods[best]), log_rates[best], points[best])
 
     def median_level(self, coordinates: Floats, time_days: Floats) -> float:
         nodes = filter.lay_nodes(self.data, self.state, time_days[-1], time_days)
@@ -160,17 +172,13 @@ def _climb(objective: _Objective, prior: Belief, starts: list[Floats], tolerance
     free = objective.model.free
     block = np.ix_(free, free)
     precision = np.linalg.inv(prior.covariance[block])
-
-    def evaluate(coordinates: Floats) -> tuple[float, float, Floats, Floats]:
-        log_likelihood, log_rates = objective(coordinates)
-        return objective.height(coordinates, prior, log_likelihood), log_likelihood, log_rates, coordinates
-
-    height, log_likelihood, log_rates, here = max(map(evaluate, starts), key=lambda result: result[0])
+    nudges = _DIFFERENCE * np.eye(len(prior.mean))[free]
+    height, log_likelihood, log_rates, here = objective.highest(starts, prior)
     stretch = 1.0
     for _ in range(100):
-        nudged = [objective(here + _DIFFERENCE * np.eye(len(here))[index]) for index in free]
-        slopes = np.array([rates - log_rates for _, rates in nudged]) / _DIFFERENCE
-        gradient = np.array([value - log_likelihood for value, _ in nudged]) / _DIFFERENCE
+        nudged_likelihoods, nudged_rates = objective(here + nudges)
+        slopes = (nudged_rates - log_rates) / _DIFFERENCE
+        gradient = (nudged_likelihoods - log_likelihood) / _DIFFERENCE
         gradient -= precision @ (here - prior.mean)[free]
         information = slopes @ slopes.T + precision
         # With few events the expected count says more about the resting rate than the events do.
@@ -185,8 +193,8 @@ def _climb(objective: _Objective, prior: Belief, starts: list[Floats], tolerance
             break
         stretch = min(stretch, _LONGEST_STEP_SD / np.abs(step / PRIOR_SD).max())
         for _ in range(6):
-            trial = evaluate(np.clip(here + stretch * step, LEAST, MOST))
-            gained = trial[0] - height
+            trial = objective.highest([np.clip(here + stretch * step, LEAST, MOST)], prior)
+            gained = trial.height - height
             if gained > 0:
                 break
             stretch /= 3
@@ -233,7 +241,10 @@ def _highest_of_other_hills(objective: _Objective, prior: Belief, top: _Top, tol
             # A greater gain magnifies the driver's noise, which the threshold must then hold back.
             lifted[LOG_THRESHOLD] = max(lifted[LOG_THRESHOLD], level)
         lifted = np.clip(lifted, LEAST, MOST)
-        if level > _DOUBTFUL_LEVEL and objective.height(lifted, prior) > top.height - _HOPELESS_DROP:
+        if (
+            level > _DOUBTFUL_LEVEL
+            and objective.highest([lifted], prior).height > top.height - _HOPELESS_DROP
+        ):
             top = higher([lifted])
     return top
 
