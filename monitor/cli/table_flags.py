@@ -46,8 +46,12 @@ class TableFlags:
             zone = None if self.timezone is None else parse_timezone(self.timezone)
         except InputError as error:
             raise InputError(f"--timezone: {error}") from None
-        order = None if self.date_order is None else self.date_order.value
-        return TableOptions(zone, self._names_for(path, is_main), order, self.encoding)
+        return TableOptions(
+            zone,
+            self._names_for(path, is_main),
+            self.date_order.value if self.date_order else None,
+            self.encoding,
+        )
 
     def _names_for(self, path: Path, is_main: bool) -> tuple[str, ...] | None:
         by_file: dict[Path | None, tuple[str, ...]] = {}

@@ -65,6 +65,7 @@ MAGNITUDE_RANGE = (-10, 10)
 
 _NO_MAGNITUDE = (-9999, -999, -99.9, -99, -9.99, -9.9, -9, 9.9, 9.99, 99, 99.9, 999, 9999)
 _NO_DEPTH = (-9999, -999, -99.9, -99)
+_DEPTH_IN_METRES = re.compile(r"\bdepths? (?:is |are )?in (?:m|met(?:re|er)s)\b", re.IGNORECASE)
 _ROUNDED_ID = re.compile(r"\d(?:[.,]\d+)?[Ee]\+\d\d")
 _VERY_SHALLOW = "ごく浅い"  # JMA's telegrams give it as 0
 _SCALE_BESIDE_NUMBER = re.compile(
@@ -86,10 +87,12 @@ def read_events(
     position, depth = read_position(table), table.find(DEPTH)
     if not (position and depth):
         _note_unread_columns(table, "depth" if position else "latitude and longitude", magnitude_column)
+    latitude, longitude = position or (unknown, unknown)
     rows = Catalog(
         time_us,
-        *(position or (unknown, unknown)),
-        _depths_km(depth, table.notes, from_agency) if depth else unknown,
+        latitude,
+        longitude,
+        _depths_km(_with_stated_unit(depth, table), table.notes, from_agency) if depth else unknown,
         _magnitudes(magnitude_column, table.notes, from_agency),
         _ids(table.find(ID), len(time_us), table.notes),
         _kinds(table, len(time_us)),
@@ -128,6 +131,21 @@ def _magnitudes(column: Column, notes: list[str], from_agency: bool) -> NDArray[
     if missing := int(np.isnan(values).sum()):
         notes.append(f"{counted(missing, 'event')} without a magnitude will not count in a rate")
     return values
+
+
+def _with_stated_unit(depth: Column, table: Table) -> Column:
+    """Shallow depths in metres would pass for km."""
+    if depth.unit:
+        return depth
+    if units := table.find(("depthunit", "depthunits")):
+        pairs = zip(depth.cells, units.cells, strict=True)
+        return replace(
+            depth, cells=[f"{cell} {unit}" if cell[-1:].isdigit() else cell for cell, unit in pairs]
+        )
+    if _DEPTH_IN_METRES.search(table.heading):
+        table.notes.append("depths were read as metres, as the heading says")
+        return replace(depth, unit="m")
+    return depth
 
 
 def _depths_km(column: Column, notes: list[str], from_agency: bool) -> NDArray[np.float64]:

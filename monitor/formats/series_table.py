@@ -25,6 +25,7 @@ from monitor.times import JST
 _VALUE = ("value", "値")
 _JMA_WEATHER_HEADING = "ダウンロードした時刻"
 _NO_SAMPLE = 999999
+_PLACEHOLDERS = (-99999, -9999.99, -9999.9, -9999, -999.99, -999.9, -999)
 _CHOOSE = "choose one with --driver-column (`column` in a feed)"
 
 
@@ -85,8 +86,18 @@ def _evident_column(table: Table) -> Column:
     raise InputError(f"{table.source} has no column of values, only {list_titles(table.columns)}; {_CHOOSE}")
 
 
+def _without_placeholders(value: NDArray[np.float64], notes: list[str]) -> NDArray[np.float64]:
+    """A logger's -999 is no sample, unless the record itself comes near it."""
+    is_marked = np.isin(value, _PLACEHOLDERS)
+    lowest = value[~is_marked & (np.abs(value) < _NO_SAMPLE)].min(initial=np.inf)
+    is_marked &= value < 2 * lowest
+    if is_marked.any():
+        notes.append(f"took {value[is_marked][0]:g} to mean a missing sample")
+    return np.where(is_marked, np.nan, value)
+
+
 def _in_order(time_us: NDArray[np.int64], column: Column, notes: list[str]) -> Series:
-    value = read_numbers(column)
+    value = _without_placeholders(read_numbers(column), notes)
     rows = np.flatnonzero(~np.isnan(value) & (np.abs(value) != _NO_SAMPLE))
     if missing := len(value) - len(rows):
         notes.append(f"left out {counted(missing, 'missing sample')}")

@@ -28,6 +28,8 @@ EXPORTS = {
     "sides": f"time,lat,min,sec,NS,lon,min,sec,EW,depth,mag\n{TIME},35,15,0,S,70,29,60,W,27,4.9\n",
     "japanese minutes": f"日時,緯度(度),緯度(分),経度(度),経度(分),深さ,M\n{TIME},-35,15,-70,30,27,4.9\n",
     "south and west": f"日時,南緯,西経,深さ,ﾏｸﾞﾆﾁｭｰﾄﾞ\n{TIME},35.25,70.5,27,4.9\n".encode("cp932"),
+    "unit column": f"time,lat,lon,depth,depth_unit,mag\n{TIME},-35.25,-70.5,27000,m,4.9\n",
+    "unit in the heading": f"Depths are in metres\ntime,lat,lon,depth,mag\n{TIME},-35.25,-70.5,27000,4.9\n",
     "wide commas": f"日時，緯度，経度，深さ，Ｍ\n{TIME}，－３５．２５，-70.5，27，4.9\n",
     "wrapped titles": f'time,lat,lon,"Depth\n(m)","Mag\n(ML)"\n{TIME},-35.25,-70.5,27000,4.9\n',
     "units after an empty row": f"time,lat,lon,depth,mag\n,,,,\n,deg,deg,m,\n{TIME},-35.25,-70.5,27000,4.9\n",
@@ -58,11 +60,16 @@ def test_the_isc_lists_blasts_and_events_without_a_magnitude():
         ("time,tz", "2024-02-29 04:13:07.3,UTC"),
         ("time,utc_offset", "2024-02-29 01:13:07.3,-03:00"),
         ("time,utc_offset", "2024-02-29 01:13:07.3-03:00,-03:00"),
+        ("year,month,day,hours,minutes,seconds", "2024,2,29,13,13,7.3"),
+        ("date,time,seconds", "2024-02-29,13:13,7.3"),
+        ("年,月,日,時,分,秒", "2024年,2月,29日,13時,13分,7.3秒"),
         ("y,m,d,h,min,sec,msec", "2024,2,29,13,13,7,300"),
     ],
 )
 def test_spellings_of_a_time(titles, cells):
     assert rows(f"{titles},mag\n{cells},4.9\n", timezone=JST)[0][0] == TIME
+    # Without a header, the first row must not be taken for one.
+    assert rows(f"{cells},M4.9\n", timezone=JST, columns=(*titles.split(","), "mag"))[0][0] == TIME
 
 
 @pytest.mark.parametrize(
@@ -114,3 +121,11 @@ def test_a_table_of_names_angles_and_lengths_needs_no_time():
     assert [angles.tolist() for angles in read_position(table)] == [[35.5, -1], [-170, 2]]
     assert read_numbers(table.require("dip", ["dip"]), PER_DEGREE).tolist() == [45, 7.5]
     assert read_numbers(table.require("length", ["length"]), PER_KM).tolist() == [1.5, 2]
+
+
+@pytest.mark.parametrize(
+    ("cells", "kept"), [((2, -9999, 3), [2, 3]), ((-998, -999, -1000), [-998, -999, -1000])]
+)
+def test_a_placeholder_is_no_sample_unless_the_record_passes_through_it(cells, kept):
+    text = "time,value\n" + "".join(f"2024-01-0{day}T00:00Z,{cell}\n" for day, cell in enumerate(cells, 1))
+    assert read_series(text.encode(), "rate").records.value.tolist() == kept

@@ -8,6 +8,7 @@ from monitor.errors import InputError
 from monitor.formats.reading import option, quoted
 from monitor.formats.tables.names import split_titles
 from monitor.formats.tables.rows import BLANKS, SEPARATORS, rejoin, split_line
+from monitor.formats.tables.stamps import has_date
 
 _VALUE = re.compile(r"[-+−]?[.,]?\d[\d\s.,:/+\-−°′″'\"TZNSEWe年月日時分秒]*(?:km|m|UTC|JST)?")
 _FULL_DATE = re.compile(r"\d{4}[-/.]\d\d?[-/.]\d\d?")
@@ -103,8 +104,10 @@ def impose_header(lines: Sequence[str], source: str, titles: Sequence[str]) -> H
 
 
 def _has_value(cells: Sequence[str], titles: Sequence[str], separator: str) -> bool:
-    values = sum(looks_like_value(cell) for cell, title in zip(cells, titles, strict=False) if title != "_")
-    return values >= (min(2, len(titles)) if separator == BLANKS else 1)
+    named = [cell for cell, title in zip(cells, titles, strict=False) if title != "_"]
+    if any(map(has_date, named)):
+        return True
+    return sum(map(looks_like_value, named)) >= (min(2, len(titles)) if separator == BLANKS else 1)
 
 
 def _titles(line: str, separator: str) -> list[str]:

@@ -92,6 +92,8 @@ def split_titles(titles: Sequence[str]) -> list[tuple[str, str]]:
     for index, name in enumerate(names):
         if name == "y" and names[index + 1 : index + 3] in (["m", "d"], ["mo", "d"]):
             names[index] = "year"
+        if name in ("hours", "hrs") and names[index + 1 : index + 2] in (["minutes"], ["mins"]):
+            names[index] = "hour"
         for before, short_names, meaning in _FOLLOWERS:
             if index and name in short_names and names[index - 1] in before:
                 names[index] = meaning

@@ -54,7 +54,7 @@ def _join(parts: Sequence[Column], mark: str, filler: re.Pattern[str]) -> list[s
 
 def _plain_number(cell: str) -> str:
     """Programs write the parts of a time as 2024.0 or 4.65E+01 too."""
-    text = cell.strip()
+    text = cell.strip().rstrip("年月日時分秒")
     if re.fullmatch(r"\d+(?:[.,]\d*)?(?:[eE][+-]?\d\d?)?", text):
         return f"{float(text.replace(',', '.')):.6f}".rstrip("0").rstrip(".")
     return text

@@ -24,6 +24,7 @@ from monitor.times import parse_timezone
 
 _EPOCH_NAMES = ("timestamp", "unixtime", "epoch")
 _EPOCH = re.compile(r"\s*(?:\d{9}|1\d{9})(?:\.\d*)?\s*|\s*(?P<milliseconds>1\d{12})\s*")
+_SECONDS = re.compile(r"\s*(?:[0-5]?\d|60)(?:[.,]\d*)?\s*")
 _ELAPSED = re.compile(
     r"(?:elapsed|time|t|rel|relative)?(?:time)?(?:in)?"
     r"(?:s|secs?|seconds|mins?|minutes|h|hrs?|hours|d|days|years)(?:elapsed|(?:since|after|from).*)?"
@@ -42,7 +43,8 @@ def read_times(table: Table, options: TableOptions, zone: tzinfo | None = None) 
     column = joined(date, clock)
     if column.name in _EPOCH_NAMES and column.cells and all(map(_EPOCH.fullmatch, column.cells)):
         return _from_epoch(column, table.notes)
-    stamps = read_stamps(with_qualifiers(column, table), options.date_order, table.notes)
+    order = "ymd" if options.date_order and len(date) == 3 else options.date_order  # as they were joined
+    stamps = read_stamps(with_qualifiers(column, table), order, table.notes)
     zone = _zone_in_titles(table, [*date, *clock]) or zone or options.timezone
     if zone is None and not stamps.has_offset.all() and _hints_at_local_time(table, [*date, *clock]):
         raise column.error(
@@ -87,7 +89,9 @@ def _date_and_clock(table: Table) -> tuple[list[Column], list[Column]]:
             raise table.missing("minute" if clock else "hour")
         return date, clock
     lacks_seconds = all(cell.count(":") == 1 for cell in sample(time))
-    return date, [time, *(_leading(table, names.SECOND) if lacks_seconds else [])]
+    # `seconds` is more often an elapsed time.
+    plural = [each for each in table.named(["seconds", "secs"]) if all(map(_SECONDS.fullmatch, each.cells))]
+    return date, [time, *((_leading(table, names.SECOND) or plural[:1]) if lacks_seconds else [])]
 
 
 def _best(table: Table, wanted: Sequence[str]) -> Column | None:
