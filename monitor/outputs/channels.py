@@ -19,15 +19,17 @@ _DEADLINE_S = 60
 _DISCARD = logging.NullHandler()
 # Read by programs, which want the news at once and have no use for a picture.
 _PLAIN_WEBHOOKS = ("json", "xml", "form")
-# No answer, or one that means "try later": an HTTP status, or an SMTP reply from 400 to 499.
-_PASSING = re.compile(
-    r"\[(Errno|SSL)|timed out|timeout|connection.*closed|error=(408|429|50[234])|\(4[0-9]{2}, b",
-    re.IGNORECASE,
-)
+# "Try later", as an HTTP status or an SMTP reply from 400 to 499, or a line that is cut with no answer.
+_BUSY = re.compile(r"error=(408|429|50[234])|\(4[0-9]{2}, b|(?i:connection.*(closed|reset)|broken pipe)")
+_UNREACHABLE = re.compile(r"\[(Errno|SSL)|timed out|timeout", re.IGNORECASE)
 
 
 class DeliveryError(MonitorError):
     """A message was not accepted. The text gives the cause and holds no secret."""
+
+
+class BusyError(DeliveryError):
+    """The service was reached, and may take the message later."""
 
 
 class RefusedError(DeliveryError):
@@ -64,7 +66,13 @@ class Channel:
         )
         if not result:
             cause = _cause(result)
-            kind = DeliveryError if _PASSING.search(cause) else RefusedError
+            kind = (
+                BusyError
+                if _BUSY.search(cause)
+                else DeliveryError
+                if _UNREACHABLE.search(cause)
+                else RefusedError
+            )
             raise kind(f"{self.label}: {mask(cause, self._secrets)}")
 
 

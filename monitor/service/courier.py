@@ -4,6 +4,7 @@ import logging
 import sqlite3
 import threading
 import time
+from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
 
@@ -12,7 +13,7 @@ from monitor.alerts.built_in import STALE_FEED
 from monitor.config.alerts import Language
 from monitor.feeds import StoppedError
 from monitor.outputs.attachments import Plots
-from monitor.outputs.channels import Channel, DeliveryError, RefusedError
+from monitor.outputs.channels import BusyError, Channel, DeliveryError, RefusedError
 from monitor.store import Store
 from monitor.store.outbox import Message
 
@@ -21,6 +22,8 @@ log = logging.getLogger(__name__)
 # Refusals until later messages may pass, and further ones, after some has passed, until it is given up.
 _REFUSALS_TO_PASS = 3
 _REFUSALS_TO_GIVE_UP = _REFUSALS_TO_PASS + 10
+# Tries after which "try later" counts as a refusal.
+_BUSY_TRIES = 15
 # A disk that is nearly full works now and then, which must not bring a message each time.
 _STORE_MENDED_AFTER_S = 600.0
 
@@ -41,6 +44,7 @@ class Courier:
             int, tuple[Message, int]
         ] = {}  # sent, and when, but the store could not note it
         self._refusals: dict[int, int] = {}
+        self._busy_tries: Counter[int] = Counter()
         self._fault_seen_s: float | None = None
         self._passing_after_id: int | None = None
 
@@ -59,13 +63,16 @@ class Courier:
                 raise StoppedError
             try:
                 self._send(message)
-            except RefusedError as error:
+            except (RefusedError, BusyError) as error:
+                self._busy_tries[message.id] += 1
+                if isinstance(error, BusyError) and self._busy_tries[message.id] <= _BUSY_TRIES:
+                    raise
                 if self._count_refusal(message, error, now_us) < _REFUSALS_TO_PASS:
                     raise
                 refusal = error
             else:
                 log.info("sent to %s: %s", self._channel.label, message.title)
-                self._refusals.pop(message.id, None)
+                self._forget_failures(message)
                 self._unrecorded[message.id] = message, now_us
                 with suppress(sqlite3.Error):
                     self.record()
@@ -79,6 +86,10 @@ class Courier:
             self._outbox.mark_delivered(message, sent_us)
             del self._unrecorded[message.id]
 
+    def _forget_failures(self, message: Message) -> None:
+        self._refusals.pop(message.id, None)
+        self._busy_tries.pop(message.id, None)
+
     def _send(self, message: Message) -> None:
         body, topic = message.body, message.topic
         if self._outbox.is_overtaken(self._channel.key, message):
@@ -88,8 +99,8 @@ class Courier:
         if has_plot and (plot := self._plots.of(topic.regions[0], message.created_us)):
             try:
                 self._channel.send(message.title, body, message.firing, topic.severity, plot)
-            except RefusedError as error:
-                log.warning("%s; trying without the plot", error)
+            except DeliveryError as error:
+                log.debug("%s; trying without the plot", error)
             else:
                 return
         self._channel.send(message.title, body, message.firing, topic.severity)
@@ -104,7 +115,7 @@ class Courier:
             self._outbox.mark_refused(message, count)
             if count >= _REFUSALS_TO_GIVE_UP:
                 self._outbox.mark_delivered(message, now_us)
-                del self._refusals[message.id]
+                self._forget_failures(message)
                 log.error("gave up on %r, as later messages are accepted: %s", message.title, error)
         return count
 
@@ -113,12 +124,11 @@ class Courier:
         fault, seen_s = self._store_fault(), self._fault_seen_s
         is_mended = not fault and seen_s is not None and time.monotonic() - seen_s > _STORE_MENDED_AFTER_S
         if is_mended or (fault and seen_s is None):
+            title, body = messages.about_store(fault, now_us, self._language)
             try:
-                self._channel.send(
-                    *messages.about_store(fault, now_us, self._language), bool(fault), "critical"
-                )
-            except RefusedError as error:
-                log.error("could not tell of the store: %s", error)
+                self._channel.send(title, body, bool(fault), "critical")
+            except RefusedError:
+                # The all-clear is not worth holding up the alerts behind it.
                 if fault:
                     raise
         if fault or is_mended:

@@ -53,7 +53,7 @@ def test_a_plot_never_stops_its_message(tmp_path, smtp, monkeypatch, fault):
 
 def test_a_message_refused_for_ever_is_passed_and_then_given_up(tmp_path, webhook):
     desk = Desk(tmp_path, notify=webhook.address)
-    webhook.refuses = lambda body: "firing" in body["title"]
+    webhook.refuses = lambda body: "firing" in body["title"] and 400
     desk.see(0, 5)
     desk.see(1, 0)
     for expected in ([], [], ["high resolved"]):
@@ -64,13 +64,25 @@ def test_a_message_refused_for_ever_is_passed_and_then_given_up(tmp_path, webhoo
     assert (desk.posted(), titles(webhook), desk.store.facts.of_kind("failing")) == ([], expected, {})
 
 
-@pytest.mark.parametrize("status", [401, 429, 500, 503])
+def test_a_message_that_is_put_off_for_ever_is_passed_and_says_so_if_it_comes(tmp_path, webhook):
+    desk = Desk(tmp_path, notify=webhook.address)
+    webhook.refuses = lambda body: "firing" in body["title"] and 503
+    desk.see(0, 5)
+    desk.see(1, 0)
+    desk.deliver(18)
+    webhook.refuses = lambda body: None
+    desk.deliver()
+    assert titles(webhook) == ["high resolved", "high firing"]
+    assert "later ones have reached you before it" in webhook.messages[1]["message"]
+
+
+@pytest.mark.parametrize("status", [401, 500, 503])
 def test_a_channel_that_takes_nothing_loses_nothing(tmp_path, webhook, status):
     desk = Desk(tmp_path, notify=webhook.address)
     desk.see(0, 5)
     desk.see(1, 0)
     webhook.status = status
-    desk.deliver(16)
+    desk.deliver(30)
     webhook.status = 200
     desk.deliver(2)
     assert titles(webhook) == ["high firing", "high resolved"]

@@ -8,7 +8,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 class Webhook:
     """Set `status` to make it fail. `messages` holds the bodies it accepted, `refused` the others.
 
-    `refuses` picks single messages to answer with 400. `pings` holds the path of each GET.
+    `refuses` may give another status for a single message. `pings` holds the path of each GET.
     """
 
     def __init__(self) -> None:
@@ -16,13 +16,13 @@ class Webhook:
         self.messages: list[dict] = []
         self.refused: list[dict] = []
         self.pings: list[str] = []
-        self.refuses = lambda body: False
+        self.refuses = lambda body: None
         webhook = self
 
         class Handler(BaseHTTPRequestHandler):
             def do_POST(self) -> None:
                 body = json.loads(self.rfile.read(int(self.headers["Content-Length"])))
-                status = 400 if webhook.refuses(body) else webhook.status
+                status = webhook.refuses(body) or webhook.status
                 (webhook.messages if status < 300 else webhook.refused).append(body)
                 self.answer(status)
 
