@@ -113,7 +113,7 @@ class Announcer:
             _, name, rule = case.subject
             return messages.compose(name, rule, state, case.manner.severity, lines, language)
 
-        topic = Topic(case.subject, tuple(case.regions), case.manner.severity)
+        topic = Topic(case.subject, tuple(case.regions), case.manner.severity, state == "reminder")
         for key in keys:
             title, body = text_in(self._routes.language(key))
             self._store.outbox.post([key], case.now_us, title, body, state != "resolved", topic)

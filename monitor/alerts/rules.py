@@ -4,8 +4,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
 
-from monitor.alerts.built_in import BUILT_IN, BUILT_IN_NAMES, SWARM, BuiltIn, Sentence
+from monitor.alerts.built_in import BUILT_IN, BUILT_IN_NAMES, BuiltIn, Sentence
 from monitor.alerts.built_in import STALE_FEED as STALE_FEED
+from monitor.alerts.built_in import SWARM as SWARM
 from monitor.analyses import ANALYSES, SERIES
 from monitor.config import Config, RuleSettings
 from monitor.config.alerts import MannerSettings, Severity

@@ -56,7 +56,7 @@ class Courier:
     def send_waiting(self, now_us: int) -> None:
         self._passing_after_id = None
         self._report_store(now_us)
-        waiting = [m for m in self._outbox.waiting(self._channel.key) if m.id not in self._unrecorded]
+        waiting = self._worth_sending()
         refusal = None
         for message in waiting:
             if self._stop.is_set():
@@ -80,6 +80,20 @@ class Courier:
         self.record()
         if refusal:
             raise refusal
+
+    def _worth_sending(self) -> list[Message]:
+        """A channel that was down for days needs no reminder that a later message has outdated."""
+        waiting = self._outbox.waiting(self._channel.key)
+        latest = {message.topic.subject: message for message in waiting}
+        worth = []
+        for message in waiting:
+            if message.topic.is_reminder and message is not latest[message.topic.subject]:
+                self._forget_failures(message)
+                with suppress(sqlite3.Error):
+                    self._outbox.discard(message)
+            elif message.id not in self._unrecorded:
+                worth.append(message)
+        return worth
 
     def record(self) -> None:
         for message, sent_us in list(self._unrecorded.values()):

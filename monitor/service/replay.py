@@ -13,54 +13,19 @@ from monitor.alerts.tally import ANYONE, count_messages
 from monitor.analyses import Analysis
 from monitor.analyses.incremental import multiples
 from monitor.config import Config
-from monitor.errors import InputError, MonitorError
-from monitor.feeds import Batch, FeedError
-from monitor.records import ALL_TIME, Catalog, Series, Span, intersect
+from monitor.errors import InputError
+from monitor.records import Catalog, Span, intersect
 from monitor.service.clock import Clock
 from monitor.service.cycle import Cycle
-from monitor.service.intake import Intake
+from monitor.service.playback import Playback
 from monitor.store import Store
 from monitor.store.store import sole_writer
-from monitor.times import DAY_US, EARLIEST_US, LATEST_US, format_second
+from monitor.times import DAY_US, LATEST_US, format_second
 
 # A feed is read as of a little after the end, when JMA's daily list for the last day is out.
 _SETTLING_US = 3 * DAY_US
 _CYCLES_PER_COMMIT = 200
 _STEP_SERIES = ("stress", "background")
-
-
-class _Playback:
-    """A feed's whole record, handed over as it would have become known: at its time plus the feed's delay."""
-
-    def __init__(self, intake: Intake, config: Config, read_us: int) -> None:
-        self.intake, self.delay_us = intake, intake.feed.settings.delay_us
-        self.given_us = EARLIEST_US
-        with Store(Path(":memory:"), "replay") as scratch:
-            reader = Intake(intake.name, intake.feed, config, scratch, read_us)
-            try:
-                for _ in reader.poll(read_us + self.delay_us):
-                    pass
-            except FeedError as error:
-                mistake = MonitorError if intake.feed.fetches_history else InputError
-                raise mistake(f"feed {intake.name}: {error}") from None
-            read = scratch.inputs.events if intake.feed.record_type is Catalog else scratch.inputs.samples
-            self.records: Catalog | Series = read(intake.name, ALL_TIME)
-            self.coverage = scratch.inputs.coverage(intake.name)
-            self.cursor, self.notes = reader.cursor, tuple(reader.notes)
-
-    def give(self, now_us: int) -> None:
-        span = Span(self.given_us, now_us - self.delay_us + 1)
-        records = self.records[slice(*self.records.time_us.searchsorted(span))]
-        covers = tuple(intersect(self.coverage, span))
-        notes = self.notes if self.given_us == EARLIEST_US else None
-        self.intake.take(Batch(self.cursor, records if len(records) else None, None, covers, notes), now_us)
-        self.given_us = span.end_us
-
-    def polls_us(self, time_us: NDArray[np.int64]) -> NDArray[np.int64]:
-        """The first poll that would have brought the news of each time."""
-        every_us = self.intake.feed.settings.every_us
-        polls_us: NDArray[np.int64] = -(-(time_us + self.delay_us) // every_us) * every_us
-        return polls_us
 
 
 def replay(config: Config, from_us: int, to_us: int, progress: Callable[[int], None]) -> None:
@@ -93,7 +58,7 @@ def _remove(path: Path) -> None:
 
 def _play(cycle: Cycle, span: Span, progress: Callable[[int], None]) -> None:
     read_us = min(span.end_us + _SETTLING_US, max(Clock().now_us(), span.end_us))
-    playbacks = {name: _Playback(intake, cycle.config, read_us) for name, intake in cycle.intakes.items()}
+    playbacks = {name: Playback(intake, cycle.config, read_us) for name, intake in cycle.intakes.items()}
     _check_overlap(cycle, playbacks, span)
     needed_us, steps_us = _moments_us(cycle, playbacks, span)
     moments_us = np.unique(needed_us).tolist()
@@ -119,7 +84,7 @@ def _can_wait(analysis: Analysis, rules: list[Rule]) -> bool:
 
 
 def _advance(
-    cycle: Cycle, playbacks: dict[str, _Playback], at_us: int, steps_us: list[int], goal_us: int
+    cycle: Cycle, playbacks: dict[str, Playback], at_us: int, steps_us: list[int], goal_us: int
 ) -> None:
     """Go on to the next news, stopping wherever a hold time ends or a reminder is due."""
     may_leap = True
@@ -133,7 +98,7 @@ def _advance(
             at_us = step_us
 
 
-def _timers_us(cycle: Cycle, playbacks: dict[str, _Playback]) -> Iterator[int]:
+def _timers_us(cycle: Cycle, playbacks: dict[str, Playback]) -> Iterator[int]:
     """The daemon judges an alert after each poll of its feeds, so that is when it sees that time is up."""
     for (kind, name, _), due_us in cycle.alerts.timers():
         for feed in [name] if kind == "feed" else cycle.config.regions[name].feeds:
@@ -145,7 +110,7 @@ def _next_poll_us(config: Config, feed: str, time_us: int) -> int:
     return -(-time_us // every_us) * every_us
 
 
-def _step(cycle: Cycle, playbacks: dict[str, _Playback], now_us: int) -> None:
+def _step(cycle: Cycle, playbacks: dict[str, Playback], now_us: int) -> None:
     for playback in playbacks.values():
         playback.give(now_us)
     cycle.settle(now_us)
@@ -155,7 +120,7 @@ class _MissedAlertError(Exception):
     """Undoes a leap."""
 
 
-def _leap(cycle: Cycle, playbacks: dict[str, _Playback], now_us: int) -> bool:
+def _leap(cycle: Cycle, playbacks: dict[str, Playback], now_us: int) -> bool:
     """Pass over the steps without news, unless a rule's condition would have begun or ended at one of them.
 
     A step's rows are the same when a later cycle writes them, so they tell afterwards whether one would.
@@ -194,7 +159,7 @@ def _needs_steps(rule: Rule, is_active: bool) -> bool:
     return is_active if rule.series == "events" else rule.series not in _STEP_SERIES
 
 
-def _check_overlap(cycle: Cycle, playbacks: dict[str, _Playback], span: Span) -> None:
+def _check_overlap(cycle: Cycle, playbacks: dict[str, Playback], span: Span) -> None:
     catalogs = {settings.catalog: playbacks[settings.catalog] for settings in cycle.config.regions.values()}
     if any(intersect(playback.coverage, span) for playback in catalogs.values()):
         return
@@ -208,7 +173,7 @@ def _check_overlap(cycle: Cycle, playbacks: dict[str, _Playback], span: Span) ->
 
 
 def _moments_us(
-    cycle: Cycle, playbacks: dict[str, _Playback], span: Span
+    cycle: Cycle, playbacks: dict[str, Playback], span: Span
 ) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
     """When there is news or a forecast is due, and when a step of the results becomes known."""
     needed = [np.array(span)]

@@ -20,11 +20,12 @@ class Topic(NamedTuple):
     subject: tuple[str, ...] = ()  # the alert; unknown for a message from before schema 2
     regions: tuple[str, ...] = ()
     severity: str = "warning"
+    is_reminder: bool = False
 
 
 def _topic(text: str) -> Topic:
-    subject, regions, severity = json.loads(text)
-    return Topic(tuple(subject), tuple(regions), severity)
+    subject, regions, *rest = json.loads(text)
+    return Topic(tuple(subject), tuple(regions), *rest)
 
 
 class Message(NamedTuple):
@@ -90,6 +91,9 @@ class Outbox:
 
     def mark_refused(self, message: Message, refusals: int) -> None:
         self._database.execute("UPDATE messages SET refusals = ? WHERE id = ?", refusals, message.id)
+
+    def discard(self, message: Message) -> None:
+        self._database.execute("DELETE FROM messages WHERE id = ?", message.id)
 
     def is_overtaken(self, channel: str, message: Message) -> bool:
         """Whether the channel has taken a later message."""

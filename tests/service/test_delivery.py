@@ -88,6 +88,15 @@ def test_a_channel_that_takes_nothing_loses_nothing(tmp_path, webhook, status):
     assert titles(webhook) == ["high firing", "high resolved"]
 
 
+def test_only_the_latest_of_the_reminders_that_have_piled_up_is_sent(tmp_path, webhook):
+    desk = Desk(tmp_path, notify=webhook.address, remind_every="1h")
+    for hours in range(5):
+        desk.see(hours, 5)
+    desk.deliver()
+    assert (titles(webhook), desk.posted()) == (["high firing", "high still firing"], [])
+    assert "4h ago" in webhook.messages[1]["message"]
+
+
 def test_a_store_that_cannot_be_written_is_told_once_and_repeats_nothing(tmp_path, webhook):
     desk = Desk(tmp_path, notify=webhook.address)
     desk.see(0, 5)
