@@ -42,7 +42,8 @@ def _smooth(parameters: Parameters, start_days: float, nodes: Nodes, run: filter
     is_real = nodes.kind != observations.MARK
     since_real_days = np.zeros(len(is_real))
     since_real_days[is_real] = np.diff(nodes.time_days[is_real], prepend=start_days)
-    resting, active = run.marks.vector[:, filter.RESTING].copy(), run.marks.active.copy()
+    # In place, as a great sequence has tens of thousands of marks.
+    resting, active = run.marks.vector[:, filter.RESTING].copy(), run.marks.active
     _recurse(
         parameters.mu,
         parameters.jumps_per_day,
@@ -55,7 +56,7 @@ def _smooth(parameters: Parameters, start_days: float, nodes: Nodes, run: filter
     )
     total = resting + active.sum(axis=(1, 2))
     run.marks.vector[:, filter.RESTING] = resting / total
-    run.marks.active[:] = active / total[:, None, None]
+    active /= total[:, None, None]
 
 
 @kernel

@@ -114,10 +114,10 @@ def _maximise(design: Design, plain: Floats, pull: float, start: Kernel | None) 
         return float(design.recency @ np.log(features @ weights) - by_bins + prior)
 
     weights = (start.weights if start else plain) + 1e-4 * events / len(plain) / np.maximum(exposures, 1e-9)
-    here = height(weights)
+    here, shares = height(weights), np.empty_like(features)
     for _ in range(200):
         # Steps are shares of each weight.
-        shares = features * weights
+        np.multiply(features, weights, out=shares)
         shares /= shares.sum(axis=1)[:, None]
         binned = design.exposures * weights / (design.exposures @ weights + factor_pull)[:, None]
         gradient = design.recency @ shares - counts @ binned + prior_events - prior_exposures * weights
