@@ -12,7 +12,7 @@ from monitor.times import DAY_US, HOUR_US
 M_MIN = 1.5
 HISTORY_DAYS = 120
 INTRUSION_DAYS = 4.0
-# Enough for the demo to stay for most of a day.
+# Enough for the demo to stay for weeks.
 DAYS_AFTER = 3000
 
 _RESTING_PER_DAY = 0.3

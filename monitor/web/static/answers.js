@@ -2,7 +2,7 @@
 
 import { html } from "./dom.js";
 import { DAEMON_TROUBLE } from "./health.js";
-import { ACTIVITY, ago, expected, horizon, number, percent, range, sentence, tenths, time } from "./words.js";
+import { ACTIVITY, ago, expected, horizon, isDelayed, number, percent, range, sentence, tenths, time } from "./words.js";
 
 const answer = (tone, question, verdict, ...lines) =>
   html(`section.answer.${tone}`, html("h2", question), html("p.verdict", verdict), lines.map((line) => line && html("p", line)));
@@ -10,7 +10,7 @@ const answer = (tone, question, verdict, ...lines) =>
 function driving(report, { activity, background: rate, stress, strain, trusted }) {
   const [tone, , verdict] = ACTIVITY[activity];
   const lines = rate ? [
-    !trusted && html("b", `Last known, ${ago(rate.age_s)}:`),
+    (!trusted || isDelayed(rate)) && html("b", `Last known, ${ago(rate.age_s)}:`),
     [html("b", `Chance ${percent(rate.swarm_probability)}`), ` that the background rate is over ${report.swarm_ratio} times its resting level.`],
     `Background ${number(rate.rate_per_day)} a day (95%: ${number(rate.lower_per_day)} to ${number(rate.upper_per_day)}); at rest ${number(rate.resting_per_day)}.`,
     stress && `Stress ${tenths(stress.stress_mpa)} MPa (95%: ${tenths(stress.lower_mpa)} to ${tenths(stress.upper_mpa)}).`,
@@ -56,13 +56,16 @@ function trust(report, region) {
     ...region.notes,
   ];
   const health = region.catalog_health;
+  const delay = isDelayed(region.background) && ago(region.background.age_s);
+  const fresh = report.mode === "replay" ? "As of the replay’s end" : "Yes: up to date";
   return answer(
-    cautions.length ? "warn" : "good",
+    cautions.length || delay ? "warn" : "good",
     question,
-    cautions.length ? "With care" : report.mode === "replay" ? "As of the replay’s end" : "Yes: up to date",
+    cautions.length ? "With care" : delay ? `Up to ${delay}` : fresh,
+    delay && `What has happened since ${time(region.background.time)} is not in them yet.`,
     ...cautions.map(sentence),
     ...ages,
-    health && `Complete from M${tenths(health.completeness)} ± ${tenths(health.completeness_error)}; b-value ${health.b_value.toFixed(2)} ± ${health.b_value_error.toFixed(2)}.`,
+    health && `Complete from M${tenths(health.completeness)} ± ${health.completeness_error.toFixed(2)}; b-value ${health.b_value.toFixed(2)} ± ${health.b_value_error.toFixed(2)}.`,
   );
 }
 

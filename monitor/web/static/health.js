@@ -43,7 +43,7 @@ export function alertBadge(alert) {
 }
 
 export function failuresCard(report) {
-  const rows = report.failures.map(({ part, since, error }) => [badge("bad", part), time(since), error]);
+  const rows = report.failures.map(({ part, since, error }) => [badge("bad", part), time(since), html("span.given", error)]);
   return rows.length > 0 && card("Failing parts", table(["Part", "Since", "Cause"], rows));
 }
 
@@ -53,7 +53,7 @@ export function feedsCard(report, names) {
     const state = feed.stale ? badge("stale", "Stale") : feed.error ? badge("warn", "Failing") : badge("good", "Fresh");
     const gap = feed.latest_gaps.at(-1);
     return [
-      [html("strong", name), [feed.error, ...feed.notes].map((note) => note && html("p.note", note))],
+      html("strong.given", name),
       state,
       feed.age_s === null ? "no data yet" : [ago(feed.age_s), html("p.note", time(feed.covered_until))],
       duration(feed.stale_after_s),
@@ -65,6 +65,7 @@ export function feedsCard(report, names) {
   return card(
     "Feeds",
     table(["Feed", "State", "Data up to", "Stale after", "Gaps"], rows),
+    names.map((name) => report.feeds[name].notes.map((note) => html("p.note", html("b", name), `: ${note}`))),
     messages + series > 0 && html("p.note", waiting),
   );
 }

@@ -42,7 +42,7 @@ export function mapChart(history, least, width, height) {
   const grid = [...parallels.map((v) => `M${point(LEFT, y(v))}H${width}`), ...meridians.map((v) => `M${point(x(v), 0)}V${down}`)];
   const barKm = +roundStep((perPixel * KM_PER_DEGREE * across) / 9).toPrecision(1);
   const dots = (events, kind) =>
-    svg("path", { class: kind, d: events.map((e) => circle(x(e.longitude), y(e.latitude), radius(e.magnitude, least))).join("") });
+    svg("path", { class: kind, d: events.map((e) => circle(x(e.longitude), y(e.latitude), 1.25 * radius(e.magnitude, least))).join("") });
   const length = history.to_ms - history.from_ms;
   const ageOf = (event) => (AGES.findLast(([, share]) => history.to_ms - event.time_ms <= share * length) ?? AGES[0])[0];
 

@@ -2,7 +2,7 @@
 
 import { badge, html, show, svg } from "./dom.js";
 import { alertBadge, failuresCard, feedsCard } from "./health.js";
-import { ACTIVITY, ago, count, expected, horizon, percent, plural, range } from "./words.js";
+import { ACTIVITY, ago, count, expected, horizon, isDelayed, percent, plural, range } from "./words.js";
 
 const FILTER_FROM = 9;
 const URGENCY = Object.keys(ACTIVITY);
@@ -37,7 +37,7 @@ function row([name, region]) {
       ? html("div", html("b", expected(forecast)), ` M${forecast.m_min}+ in ${horizon(forecast.horizon)}`,
           html("p.note", `95% range ${range(forecast)}`))
       : html("div.note", "No current forecast"),
-    html("div", trusted ? badge("good", "Up to date") : badge("stale", "Stale"),
+    html("div", !trusted ? badge("stale", "Stale") : isDelayed(background) ? badge("warn", "Delayed") : badge("good", "Up to date"),
       html("p.note", background ? `results of ${ago(background.age_s)}` : "no results yet")),
     html("div", sparkline(region)),
   );

@@ -13,10 +13,10 @@ export function forecastCard({ forecasts, trusted }) {
   const chances = Object.keys(first).filter((key) => /^p_m(neg)?\d/.test(key));
   const magnitude = (key) => `M${key.slice(3).replace("neg", "−").replace("_", ".")}+`;
   const rows = forecasts.map((forecast) => [
-    [horizon(forecast.horizon), " ", !(forecast.current && trusted) && badge("stale", "out of date")],
+    [html("span.whole", horizon(forecast.horizon)), " ", !(forecast.current && trusted) && badge("stale", "out of date")],
     html("b", expected(forecast)),
     range(forecast),
-    ...["p_any", ...chances].map((key) => (key in forecast ? percent(forecast[key]) : "")),
+    ...["p_any", ...chances].map((key) => (key in forecast ? percent(forecast[key]).replace("under ", "<").replace("over ", ">") : "")),
   ]);
   const models = [...new Set(forecasts.map(({ model }) => model))].join(" or ");
   return card(
@@ -29,10 +29,11 @@ export function forecastCard({ forecasts, trusted }) {
 export function recordCard({ scoreboard }) {
   if (!scoreboard.length) return card("Track record", html("p.note", "No forecast has been scored yet."));
   const held = (share, total) => (total ? `${count(Math.round(share * total))} of ${count(total)}` : "none yet");
+  const isFew = (record) => record.forecasts < FEW_FORECASTS;
   const gain = (nats) => (nats === undefined ? "" : `${Math.abs(nats).toFixed(2)} ${nats >= 0 ? "better" : "worse"}`);
   const rows = scoreboard.map((record) => [
-    horizon(record.horizon),
-    [held(record.coverage, record.forecasts), record.forecasts < FEW_FORECASTS && html("p.note", "too few to judge by")],
+    html("span.whole", horizon(record.horizon)),
+    held(record.coverage, record.forecasts) + (isFew(record) ? "*" : ""),
     held(record.busy_coverage, record.busy_forecasts),
     gain(record.gain_over_poisson),
     gain(record.gain_over_stationary),
@@ -40,7 +41,7 @@ export function recordCard({ scoreboard }) {
   return card(
     "Track record",
     table(["Within", "95% range held", "When busy", "Against a steady rate", "Against plain ETAS"], rows),
-    html("p.note", "Busy: 3 or more were expected. The comparisons are of the mean log score, in nats."),
+    html("p.note", scoreboard.some(isFew) && "* Too few to judge by. ", "Busy: 3 or more were expected. The comparisons are of the mean log score, in nats."),
   );
 }
 
@@ -69,7 +70,7 @@ export function eventsCard({ latest_events: events }) {
     html("span.whole", wallTime(event.time, true)),
     event.magnitude === undefined ? "?" : html("b", tenths(event.magnitude)),
     event.depth_km === undefined ? "" : html("span.whole", `${number(event.depth_km)} km`),
-    [html("span.place", event.place), " ", event.kind && event.kind !== "earthquake" && badge("info", event.kind)],
+    [html("span.given", event.place), " ", event.kind && event.kind !== "earthquake" && badge("info", event.kind)],
   ]);
   return card("Latest events", rows.length ? table([`Time (${zoneName()})`, "M", "Depth", "Place"], rows) : html("p.note", "None in this time range."));
 }

@@ -29,6 +29,9 @@ export function duration(seconds) {
 
 export const ago = (seconds) => `${duration(seconds)} ago`;
 
+/** A feed can be on time and still be slow: JMA's daily list comes up to two days late. */
+export const isDelayed = (result) => result?.age_s > (6 * HOUR_MS) / 1e3;
+
 export function horizon(text) {
   const [, size, unit] = text.match(/^([\d.]+)([mhdw])$/) ?? [];
   return unit ? plural(+size, { m: "minute", h: "hour", d: "day", w: "week" }[unit]) : text;
