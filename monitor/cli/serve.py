@@ -39,4 +39,6 @@ def serve(
         config = config.model_copy(update={"web": WebSettings(listen=listen)})
     with serving(config, Clock().now_us) as url:
         print(f"{what} in {config.data_dir} is shown at {url} until Ctrl-C.", flush=True)
-        stop.wait()
+        # In steps, as a signal that another thread receives would not end one long wait.
+        while not stop.wait(0.2):
+            pass

@@ -1,16 +1,20 @@
 import os
+import pty
 import re
 import signal
 import subprocess
 from subprocess import PIPE
 
 import httpx
+from playwright.sync_api import expect
 
 from monitor.demo import swarm
 from monitor.demo.pacing import PacedClock
 from monitor.demo.server import serve
 from monitor.times import DAY_US, parse_time
 from tests.cli.commands import PROGRAM
+from tests.support.browser import chromium, tab
+from tests.support.waiting import wait_until
 
 ROW = re.compile(r"^ *(-?[\d.]+) +(\d+) .*% +([\d.]+) \(\d+ to \d+\) +(-?[\d.]+) \(", re.MULTILINE)
 
@@ -21,7 +25,7 @@ def test_the_demo_tells_the_whole_story_and_ends(tmp_path):
     )
     assert done.returncode == 0, done.stderr
     assert [line for line in done.stderr.splitlines() if not line.startswith("compiling")] == []
-    assert done.stdout.startswith("SIMULATED DATA")
+    assert done.stdout.startswith("SIMULATED DATA. Open the status page: http://127.0.0.1:")
     assert re.findall(r"ALERT simulated: (.*)", done.stdout) == ["swarm firing", "swarm resolved"]
 
     table = [list(map(float, row)) for row in ROW.findall(done.stdout)]
@@ -39,15 +43,32 @@ def test_the_demo_tells_the_whole_story_and_ends(tmp_path):
     assert os.listdir(tmp_path) == ["demo.svg"]
 
 
-def test_it_stays_until_ctrl_c_and_leaves_nothing(tmp_path):
+def test_on_a_terminal_its_page_stays_until_ctrl_c_and_it_leaves_nothing(tmp_path):
     environment = os.environ | {"TMPDIR": str(tmp_path)}
-    command = [*PROGRAM, "demo", "--stay"]
-    with subprocess.Popen(command, stdout=PIPE, stderr=PIPE, text=True, env=environment) as process:
-        stayed = any(line.startswith(" 7.5 ") for line in process.stdout)
-        process.send_signal(signal.SIGINT)
-        rest, errors = process.communicate(timeout=60)
-    assert (stayed, process.returncode) == (True, 0), errors
-    assert "not an official warning" in rest
+    command = [*PROGRAM, "demo", "--speed", "100", "--listen", "0"]
+    screen, terminal = pty.openpty()
+    with (
+        open(screen, encoding="utf-8") as lines,
+        subprocess.Popen(command, stdout=terminal, stderr=PIPE, text=True, env=environment) as process,
+    ):
+        os.close(terminal)
+        try:
+            url = next(lines).split()[-1]
+            assert httpx.get(url).status_code == 200
+            assert any(line.startswith("The swarm is over") for line in lines)
+            before = httpx.get(f"{url}api/overview").json()
+            with chromium() as browser, tab(browser) as page:
+                page.goto(url)
+                expect(page.locator("[data-panel]")).to_have_count(4)
+                expect(page.locator("header")).to_contain_text("Simulated data")
+                assert not re.search("undefined|NaN|null", page.locator("main").inner_html())
+            wait_until(lambda: httpx.get(f"{url}api/overview").json()["time"] > before["time"])
+        finally:
+            process.send_signal(signal.SIGINT)
+        assert any("not an official warning" in line for line in lines)
+        _, errors = process.communicate(timeout=60)
+    assert process.returncode == 0, errors
+    assert (before["simulated"], before["daemon"], before["healthy"]) == (True, "running", True)
     assert os.listdir(tmp_path) == []
 
 
