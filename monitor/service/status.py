@@ -39,13 +39,15 @@ def read_health(config: Config, store: Store, now_us: int, clock_speed: float = 
         broken = {part[1] for part in failing if part[0] in REGION_PARTS}
         regions = {}
         for name, settings in config.regions.items():
-            causes = [f"the feed {feed} is stale" for feed in settings.feeds if feeds[feed]["stale"]]
-            causes += ["a part of its analysis is failing"] * (name in broken)
-            causes += _backlog(store, name, settings, feeds[settings.catalog])
+            faults = ["a part of its analysis is failing"] * (name in broken)
+            faults += _backlog(store, name, settings, feeds[settings.catalog])
+            causes = [f"the feed {feed} is stale" for feed in settings.feeds if feeds[feed]["stale"]] + faults
             regions[name] = {
                 "feeds": settings.feeds,
                 "stale": bool(causes),
                 "stale_because": causes,
+                # Without its driver alone, a region still follows its earthquakes and forecasts them.
+                "blind": bool(faults) or feeds[settings.catalog]["stale"],
                 "firing": firing.get(name, []),
             }
         daemon = _daemon(store, now_us, clock_speed)

@@ -42,7 +42,7 @@ def _summarise(view: View, report: dict[str, Any], names: Sequence[str]) -> None
         region, settings = report["regions"][name], view.config.regions[name]
         region |= counts | {
             "m_min": settings.m_min,
-            "trusted": is_watched and not region["stale"],
+            "trusted": is_watched and not region["blind"],
             "background": next((public_row(row, view.now_us) for row in background[name]), None),
             "stress": next((public_row(row, view.now_us) for row in stress[name]), None),
             "forecast": _headline(forecasts[name], settings, view.now_us),

@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 from prometheus_client.parser import text_string_to_metric_families
 
 from monitor.analyses.etas import AdaptiveEtas
+from monitor.config import DriverSettings
 from monitor.records import Box, Circle, Span
 from monitor.records.shapes import distance_km
 from monitor.store.checkpoints import Checkpoint
@@ -41,6 +42,18 @@ def test_trouble_is_never_shown_as_quiet(store, client, trouble):
     TROUBLES[trouble](store)
     assert state() == (503, "unknown", False)
     assert "\nquake_monitor_healthy 0.0\n" in client.get("/metrics").text
+
+
+def test_a_stale_driver_is_reported_but_hides_no_swarm(store):
+    settings = store.config.regions["boso"].model_copy(update={"driver": DriverSettings(feed="well")})
+    feeds = store.config.feeds | {"well": store.config.feeds["jma"]}
+    store.results.put("boso", "background", [background(NOW_US, 0.999)])
+    config = store.config.model_copy(update={"feeds": feeds, "regions": {"boso": settings}})
+    with serving(config, store.clock) as url:
+        report = httpx.get(f"{url}api/overview").json()
+    region = report["regions"]["boso"]
+    assert (report["healthy"], region["stale_because"]) == (False, ["the feed well is stale"])
+    assert (region["activity"], region["trusted"]) == ("swarm", True)
 
 
 def test_the_activity_follows_the_chance_and_the_alert(store, client):

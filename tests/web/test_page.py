@@ -124,7 +124,7 @@ def test_names_stay_text_and_fit_a_phone(tmp_path, browser):
         page.locator(".region strong").get_by_text(region, exact=True).click()
         expect(page.locator("h1")).to_have_text(region)
         expect(page.locator("details .message")).to_have_text(place)
-        page.locator(".map .newest").hover()
+        page.locator(".map .newest").hover(position={"x": 10, "y": 10})
         assert page.locator("#tip div").last.text_content() == place
         check()
 

@@ -51,6 +51,7 @@ function trust(report, region) {
     return answer("stale", question, "No: they are stale", ...causes.map((cause) => html("b", sentence(cause))), ...ages);
   }
   const cautions = [
+    ...region.stale_because,
     ...region.feeds.filter((name) => report.feeds[name].error).map((name) => `the last poll of ${name} failed`),
     ...(region.daily_coverage.slice(-7, -2).some((share) => share < 0.95) ? ["the catalog lacks part of the last week"] : []),
     ...region.notes,

@@ -43,7 +43,7 @@ function drawTop() {
   element("zone-name").textContent = `Times are in ${zoneName()}${offset === zoneName() ? "" : ` (${offset})`}.`;
 
   const regions = Object.values(report?.regions ?? {});
-  const state = isFrozen ? "NO CONTACT" : regions.some(({ trusted }) => !trusted) ? "STALE" : regions.some(({ firing }) => firing.length) && "ALERT";
+  const state = isFrozen ? "NO CONTACT" : regions.some(({ trusted, stale }) => stale || !trusted) ? "STALE" : regions.some(({ firing }) => firing.length) && "ALERT";
   const kind = report?.simulated ? "simulated" : report?.mode === "replay" && "replay";
   document.title = [...new Set([state, page.name, kind, "quake-monitor"])].filter(Boolean).join(" · ");
 }

@@ -25,6 +25,12 @@ function sparkline({ daily_events: events, daily_coverage: coverage }) {
   ];
 }
 
+function freshness({ trusted, stale, background }) {
+  if (!trusted) return badge("stale", "Stale");
+  if (stale) return badge("warn", "With care");
+  return isDelayed(background) ? badge("warn", "Delayed") : badge("good", "Up to date");
+}
+
 function row([name, region]) {
   const [tone, word] = ACTIVITY[region.activity], { background, forecast, trusted } = region;
   const chance = background && `${trusted ? "" : "last known "}chance ${percent(background.swarm_probability)}`;
@@ -37,8 +43,8 @@ function row([name, region]) {
       ? html("div", html("b", expected(forecast)), ` M${forecast.m_min}+ in ${horizon(forecast.horizon)}`,
           html("p.note", `95% range ${range(forecast)}`))
       : html("div.note", "No current forecast"),
-    html("div", !trusted ? badge("stale", "Stale") : isDelayed(background) ? badge("warn", "Delayed") : badge("good", "Up to date"),
-      html("p.note", background ? `results of ${ago(background.age_s)}` : "no results yet")),
+    html("div", freshness(region),
+      html("p.note", region.stale_because[0] ?? (background && `results of ${ago(background.age_s)}`))),
     html("div", sparkline(region)),
   );
 }
