@@ -121,7 +121,7 @@ def test_a_model_gains_the_weight_that_its_past_scores_earn(tmp_path):
 
 
 def test_scores_ahead_of_the_clock_give_no_weight(tmp_path):
-    station = Station(configure(tmp_path))
+    station = Station(configure(tmp_path, feed={"stale_after": "7d"}))
     station.give(steady(0, 23, 1) + steady(15, 23, 8, seed=1), (0, 23))
     for days in (20, 20.5, 21):
         station.cycle.settle(day(days))
