@@ -93,13 +93,13 @@ def _is_kept(view: View, region: str, panel: Panel) -> bool:
 
 def _panel(view: View, region: str, panel: Panel, bins: list[Span], key: str | None = None) -> dict[str, Any]:
     settings, spec = view.config.regions[region], SERIES.get(panel.traces[0].series)
-    [latest] = view.survey.newest(region, panel.traces[0].series, ALL_TIME, 1) or [None]
+    latest = view.survey.newest(region, panel.traces[0].series, ALL_TIME, 1)
     traces = [
         _trace(t, view.survey.envelopes(region, t.series, bins, (t.field, *(t.band or ())), key))
         for t in panel.traces
     ]
     feed = settings.driver.feed if settings.driver and spec and spec.of_driver else settings.catalog
-    unit = latest.fields.get("unit") if latest and panel.unit == panels.FEED_UNIT else None
+    unit = latest[0].fields.get("unit") if latest and panel.unit == panels.FEED_UNIT else None
     return _chart(panel, feed, traces) | {"unit": unit or panel.unit}
 
 
