@@ -4,7 +4,18 @@ import sys
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
-NAMES = ("speed", "daemon", "replay", "stress", "skill", "calibration", "drivers", "strain_intake")
+NAMES = (
+    "speed",
+    "daemon",
+    "page",
+    "kills",
+    "replay",
+    "stress",
+    "skill",
+    "calibration",
+    "drivers",
+    "strain_intake",
+)
 
 for name in sys.argv[1:] or NAMES:
     if name not in NAMES:
