@@ -29,8 +29,6 @@ class BuiltIn:
     sentence: Sentence
     severity: Severity = "warning"
     applies_to: Callable[[RegionSettings], bool] = lambda region: True
-    # The feed that the series comes from, if it is neither the catalog nor the driver.
-    feed: Callable[[RegionSettings], str] = lambda region: ""
 
 
 def _swarm(fields: Fields, holds: bool, language: Language) -> str:

@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 from monitor.alerts.rules import Rule
 from monitor.analyses import SERIES, Region
-from monitor.analyses.region import STRAIN
 from monitor.records import Span
 from monitor.store import Row
 from monitor.times import DAY_US, parse_duration
@@ -22,7 +21,7 @@ class Reading(NamedTuple):
 
 
 def feed_of(region: Region, rule: Rule) -> str:
-    return rule.feed or region.settings.feeds[1 if SERIES[rule.series].of_driver else 0]
+    return SERIES[rule.series].feed(region.settings)
 
 
 def read(region: Region, rule: Rule, was_firing: bool, now_us: int) -> Reading | None:
@@ -63,8 +62,8 @@ def _read_events(region: Region, rule: Rule, was_firing: bool, until_us: int, no
 
 def _is_old(region: Region, rule: Rule, row: Row, now_us: int) -> bool:
     """Whether its successor is overdue, as in an outage."""
-    if rule.series == STRAIN:
-        return now_us - row.time_us > _PRESENT_US
+    if holds_for_us := SERIES[rule.series].holds_for_us:
+        return now_us - row.time_us > holds_for_us
     if rule.series != "forecast":
         return False
     known_us = row.time_us + (parse_duration(rule.horizon) if rule.field == "observed" else 0)

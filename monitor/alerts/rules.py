@@ -34,7 +34,6 @@ class Rule:
     horizon: str = ""
     manner: Manner = Manner()
     sentence: Sentence | None = None
-    feed: str = ""  # if it is neither the catalog nor the driver
 
     def holds(self, value: float, was_firing: bool) -> bool:
         sign = 1 if self.is_above else -1
@@ -110,10 +109,8 @@ def _built_in(entry: BuiltIn, config: Config, region: str) -> Rule:
     if entry.name == SWARM:
         swarm = config.alerts.swarm
         levels, layers = (swarm.above, swarm.clear_below), [swarm, *layers]
-    manner, feed = _manner(config, entry.severity, layers), entry.feed(config.regions[region])
-    return Rule(
-        entry.name, entry.series, entry.field, *levels, manner=manner, sentence=entry.sentence, feed=feed
-    )
+    manner = _manner(config, entry.severity, layers)
+    return Rule(entry.name, entry.series, entry.field, *levels, manner=manner, sentence=entry.sentence)
 
 
 def _rule(settings: RuleSettings, horizons: tuple[str, ...], manner: Manner) -> Rule:

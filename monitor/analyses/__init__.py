@@ -10,12 +10,15 @@ from monitor.analyses.outcomes import Outcomes
 from monitor.analyses.printed_stress import PrintedStress
 from monitor.analyses.region import Region
 from monitor.analyses.scoreboard import Scoreboard
+from monitor.analyses.slip import inversion, link
 from monitor.analyses.strain import Strain
 
 # In the order in which they run: each may read what those before it wrote.
 ANALYSES: tuple[type[Analysis], ...] = (
     Events,
     Strain,
+    *inversion.ANALYSES,
+    *link.ANALYSES,
     CatalogHealth,
     AdaptiveEtas,
     StationaryEtas,

@@ -19,7 +19,9 @@ class SeriesSpec:
     fields: Mapping[str, type]  # in the order of export
     tags: tuple[str, ...] = ()  # the fields that InfluxDB indexes
     of_events: bool = False  # each row is an occurrence, not a reading that holds until the next
-    of_driver: bool = False  # as fresh as the driver's feed, not the catalog's
+    feed: Callable[[RegionSettings], str] = lambda settings: settings.catalog  # which it is as fresh as
+    holds_for_us: int | None = None  # no rule judges an older row
+    comes_with_documents: bool = False  # rows appear only as documents do, so a replay needs no steps between
     more_fields: Callable[[RegionSettings], Mapping[str, type]] | None = None
 
     def fields_of(self, settings: RegionSettings) -> dict[str, type]:
@@ -38,6 +40,10 @@ class Analysis(ABC):
     writes: ClassVar[tuple[SeriesSpec, ...]] = ()
     # No other analysis and no message reads its results, so a replay may leave it to the end.
     can_wait: ClassVar[bool] = False
+    # The swarm's probability and the forecast stand without it, so its failure leaves them trusted.
+    is_extra: ClassVar[bool] = False
+    # It runs on the slow queue, never in the way of the region's other analyses. Implies `is_extra`.
+    is_slow: ClassVar[bool] = False
 
     def __init__(self, region: Region) -> None:
         self.region, self.store = region, region.store

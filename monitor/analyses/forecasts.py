@@ -84,16 +84,33 @@ class Forecasts(Analysis):
         return [series_of(self.region.name, "events"), *self.region.driver_sources]
 
     def settings(self) -> object:
-        return self.region.definition, self.region.settings.forecast, self.region.settings.feeds
+        settings = self.region.settings
+        return self.region.definition, settings.forecast, [settings.catalog, *settings.driver_feeds]
 
     def update(self, now_us: int) -> Iterator[int]:
-        store, region, settings = self.store, self.region, self.region.settings
-        # Should this update fail, the news is lost, but the timetable still brings the next forecast.
-        with store.transaction():
+        store, region = self.store, self.region
+        with store.transaction(writes=False):
             if region.is_behind():
                 return
-            has_news = bool(store.changes.take(region.name, self.name))
+            has_news = bool(store.changes.pending(region.name, self.name))
             last = store.facts.get(self._fact)
+        due = self._due(last, has_news, now_us)
+        if not (due or has_news):
+            return
+        # The news is taken only now, so that a kill before this costs no forecast.
+        with store.transaction():
+            store.changes.take(region.name, self.name)
+            if due:
+                store.results.put(region.name, "forecast", due[0])
+                store.facts.put(self._fact, due[1])
+                # Should the catalog run ahead of the clock, the scoreboard has already passed these windows.
+                store.checkpoints.discard_from(region.name, Scoreboard.name, now_us + 1)
+        if due:
+            yield now_us
+
+    def _due(self, last: Any, has_news: bool, now_us: int) -> tuple[list[Row], dict[str, Any]] | None:
+        """The rows of a forecast and what to remember of it, if one is due."""
+        region, settings = self.region, self.region.settings
         every_us = settings.forecast.every_us
         scheduled = (
             not last
@@ -103,17 +120,17 @@ class Forecasts(Analysis):
         plan = read_plan(region, now_us)
         must_issue = scheduled or last["plan"] != plan.signature
         if not (must_issue or has_news) or (last and now_us <= last["time_us"]):
-            return
+            return None
         timeline = region.timeline()
         if timeline is None or region.is_stale(settings.catalog, now_us):
-            return
+            return None
         has_driver = self._has_live_driver(now_us)
         favourite, prospect, note = self._favourite(timeline, has_driver, plan)
         if prospect is None:
-            return
+            return None
         outlook = prospect.simulator.direct_events(_OUTLOOK_DAYS)
         if not must_issue and 1 / _NEWSWORTHY_FACTOR < outlook / last["outlook"] < _NEWSWORTHY_FACTOR:
-            return
+            return None
 
         prospects = {favourite: prospect}
         for name, model in self._models.items():
@@ -125,13 +142,12 @@ class Forecasts(Analysis):
             Row(now_us, fields | shared, fields["horizon"])
             for fields in self._issue(prospects, favourite, is_planned, timeline, now_us)
         ]
-        with store.transaction():
-            store.results.put(region.name, "forecast", rows)
-            issued = {"time_us": now_us, "outlook": outlook, "settings": self._signature}
-            store.facts.put(self._fact, issued | {"plan": plan.signature})
-            # Should the catalog run ahead of the clock, the scoreboard has already passed these windows.
-            store.checkpoints.discard_from(region.name, Scoreboard.name, now_us + 1)
-        yield now_us
+        return rows, {
+            "time_us": now_us,
+            "outlook": outlook,
+            "settings": self._signature,
+            "plan": plan.signature,
+        }
 
     def _has_live_driver(self, now_us: int) -> bool:
         driver = self.region.settings.driver

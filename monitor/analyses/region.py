@@ -56,7 +56,7 @@ class Region:
     def driver_sources(self) -> list[str]:
         if self.settings.has_raw_driver:
             return [series_of(self.name, STRAIN)]
-        return list(map(records_of, self.settings.feeds[1:]))
+        return list(map(records_of, self.settings.driver_feeds))
 
     def driver(self, span: Span) -> Series:
         """What pushes activity up: the feed's values, or a raw record's corrected increments."""

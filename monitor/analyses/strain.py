@@ -21,6 +21,11 @@ _VALUES = ("raw", *PARTS, "corrected", "change", "noise_level")
 _FLAGS = ("provisional", "rain_suspect", "weather_missing", "warming_up")
 _COEFFICIENTS = ("m2", "o1", "per_hpa", "per_mm", "per_neighbour", "drift_per_day")
 
+
+def _driver_feed(settings: RegionSettings) -> str:
+    return settings.driver_feeds[0]
+
+
 STRAIN_SERIES = SeriesSpec(
     STRAIN,
     {
@@ -29,10 +34,11 @@ STRAIN_SERIES = SeriesSpec(
         **dict.fromkeys(_FLAGS, bool),
         "unit": str,
     },
-    of_driver=True,
+    feed=_driver_feed,
+    holds_for_us=2 * DAY_US,
 )
 _FIT_SERIES = SeriesSpec(
-    "strain_fit", {key: float for name in _COEFFICIENTS for key in (name, f"{name}_error")}, of_driver=True
+    "strain_fit", {key: float for name in _COEFFICIENTS for key in (name, f"{name}_error")}, feed=_driver_feed
 )
 
 
@@ -55,7 +61,7 @@ class Strain(Incremental[Track]):
         return settings.has_raw_driver
 
     def sources(self) -> list[str]:
-        readings = map(records_of, self.region.settings.feeds[1:])
+        readings = map(records_of, self.region.settings.driver_feeds)
         return [*readings, coverage_of(self.feed), series_of(self.region.name, EVENTS)]
 
     def settings(self) -> object:

@@ -4,12 +4,26 @@ import io
 import os
 import sqlite3
 import sys
+from collections.abc import Callable, Sequence
 from typing import Annotated
 
 import typer
 
 from monitor import __version__
-from monitor.cli import alerts, catalog, demo, etas, response, run, serve, service, status, strain, stress
+from monitor.cli import (
+    alerts,
+    catalog,
+    demo,
+    etas,
+    response,
+    run,
+    serve,
+    service,
+    slip,
+    status,
+    strain,
+    stress,
+)
 from monitor.errors import InputError, MonitorError
 
 _INTERRUPTED = 130
@@ -40,19 +54,20 @@ for _command in (
 app.command()(catalog.catalog)
 app.command()(stress.stress)
 
-_alerts = _typer("Test the notifications, and silence alerts for a while.")
-for _alert_command in alerts.COMMANDS:
-    _alerts.command()(_alert_command)
-app.add_typer(_alerts, name="alerts")
-
-_etas = _typer("Fit, score and forecast with temporal ETAS models.")
-for _model_command in (etas.fit, etas.score, etas.forecast, response.response):
-    _etas.command()(_model_command)
-app.add_typer(_etas, name="etas")
-
-_strain = _typer("Work with raw strain or tilt records.")
-_strain.command()(strain.correct)
-app.add_typer(_strain, name="strain")
+_GROUPS: dict[str, tuple[str, Sequence[Callable[..., None]]]] = {
+    "alerts": ("Test the notifications, and silence alerts for a while.", alerts.COMMANDS),
+    "etas": (
+        "Fit, score and forecast with temporal ETAS models.",
+        (etas.fit, etas.score, etas.forecast, response.response),
+    ),
+    "strain": ("Work with raw strain or tilt records.", (strain.correct,)),
+    "slip": ("Slow slip from GNSS and tilt, its stress, and the earthquakes that follow.", slip.COMMANDS),
+}
+for _name, (_description, _commands) in _GROUPS.items():
+    _group = _typer(_description)
+    for _member in _commands:
+        _group.command()(_member)
+    app.add_typer(_group, name=_name)
 
 
 def _print_version(asked: bool) -> None:

@@ -111,15 +111,16 @@ class RegionSettings(Settings):
     driver: DriverSettings | None = None
 
     @property
-    def feeds(self) -> list[str]:
-        """The catalog first, then the driver and what corrects it."""
+    def driver_feeds(self) -> list[str]:
+        """The driver, then what corrects it."""
         if self.driver is None:
-            return [self.catalog]
-        return [
-            self.catalog,
-            self.driver.feed,
-            *(self.driver.correct.feeds.values() if self.driver.correct else ()),
-        ]
+            return []
+        return [self.driver.feed, *(self.driver.correct.feeds.values() if self.driver.correct else ())]
+
+    @property
+    def feeds(self) -> list[str]:
+        """Each once, the catalog first."""
+        return list(dict.fromkeys([self.catalog, *self.driver_feeds]))
 
     @property
     def has_raw_driver(self) -> bool:

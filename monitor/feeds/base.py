@@ -2,13 +2,13 @@
 
 import threading
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, Generic, TypeVar
 
 from monitor.errors import MonitorError
 from monitor.feeds.settings import FeedSettings
-from monitor.records import Box, Catalog, Series, Span
+from monitor.records import Box, Catalog, Document, Series, Span
 from monitor.times import HOUR_US
 
 Cursor = dict[str, Any]
@@ -49,13 +49,16 @@ class Batch:
     replaces: Span | None = None
     covers: tuple[Span, ...] = ()
     notes: tuple[str, ...] | None = None  # shown in `status`; None keeps the earlier ones
+    documents: Sequence[Document] | None = None  # treated as `records` are
 
 
 class Feed(ABC, Generic[SettingsT]):
     """One object lives as long as the process, and is never polled twice at once."""
 
     settings_type: ClassVar[type[FeedSettings]]
-    record_type: ClassVar[type[Catalog] | type[Series]]
+    record_type: ClassVar[type[Catalog] | type[Series] | None] = None
+    # What its documents are, if it has any.
+    document_kind: ClassVar[str] = ""
     # Whether history costs requests, so that a region without `since` gets only a recent stretch.
     fetches_history: ClassVar[bool] = False
     # Whether it fetches only the scope's boxes, so that its coverage does not hold for a new one.

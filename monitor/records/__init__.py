@@ -1,6 +1,7 @@
 """Typed columns that pass between the layers: units in the names, times in UTC."""
 
 from monitor.records.catalog import Catalog, Event, EventKind
+from monitor.records.documents import Document
 from monitor.records.series import Series
 from monitor.records.shapes import Box, Circle, Polygon, Shape
 from monitor.records.silences import outages
@@ -11,6 +12,7 @@ __all__ = [
     "Box",
     "Catalog",
     "Circle",
+    "Document",
     "Event",
     "EventKind",
     "Polygon",

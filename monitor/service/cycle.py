@@ -4,7 +4,6 @@ The time is always passed in.
 """
 
 import threading
-from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
@@ -13,7 +12,7 @@ from monitor.alerts.rules import STALE_FEED, Rule
 from monitor.analyses import ANALYSES, Analysis, Region
 from monitor.config import Config
 from monitor.feeds import FEED_KINDS, Scope, StoppedError
-from monitor.service.health import REGION_PARTS, Health, Part
+from monitor.service.health import EXTRA_ANALYSIS, REGION_PARTS, Health, Part
 from monitor.service.intake import Intake, open_feed
 from monitor.store import Store
 from monitor.times import DAY_US, EARLIEST_US, MINUTE_US
@@ -32,6 +31,10 @@ class Watch:
     rules: list[Rule]
     lock: threading.Lock = field(default_factory=threading.Lock)
 
+    @property
+    def has_slow_work(self) -> bool:
+        return any(analysis.is_slow for analysis in self.analyses)
+
 
 class Cycle:
     def __init__(
@@ -49,7 +52,6 @@ class Cycle:
         self.alerts = Alerts(config, store, channels)
         self.watches: dict[str, Watch] = {}
         self.intakes: dict[str, Intake] = {}
-        self.batches_taken: Counter[str] = Counter()
         with store.transaction():
             for name in config.regions:
                 with self.health.guard(("region", name), now_us), store.transaction():
@@ -101,7 +103,7 @@ class Cycle:
         parts: set[Part] = {(kind, name) for name in self.intakes for kind in ("feed", "feed alert")}
         parts |= {(kind, name) for name in self.config.regions for kind in ("region", "stall alert")}
         for name, watch in self.watches.items():
-            parts |= {("alerts", name), *(("analysis", name, analysis.name) for analysis in watch.analyses)}
+            parts |= {("alerts", name), *map(_part, watch.analyses)}
         return parts
 
     def regions_of(self, feed: str) -> list[str]:
@@ -117,7 +119,6 @@ class Cycle:
             with self.health.guard(("feed", feed), now_us):
                 for count in intake.poll(now_us):
                     changed += count
-                    self.batches_taken[feed] += 1
                     self._report(f"feed {feed}", self.store.inputs.covered_until_us(feed))
         return changed
 
@@ -125,23 +126,35 @@ class Cycle:
         watch = self.watches[region]
         with watch.lock:
             for analysis in watch.analyses:
-                with self.health.guard(("analysis", region, analysis.name), now_us):
-                    for time_us in analysis.update(now_us):
-                        self._report(f"{region} {analysis.name}", time_us)
-            with self.health.guard(("alerts", region), now_us):
-                self.alerts.judge_region(
-                    watch.region, [rule for rule in watch.rules if self._is_sound(watch, rule)], now_us
-                )
+                if not analysis.is_slow:
+                    self._run(analysis, now_us)
+            self._judge(watch, now_us)
+
+    def update_slowly(self, region: str, now_us: int) -> None:
+        """Without the region's lock, so for one thread alone."""
+        for analysis in self.watches[region].analyses:
+            if analysis.is_slow:
+                self._run(analysis, now_us)
+
+    def _run(self, analysis: Analysis, now_us: int) -> None:
+        with self.health.guard(_part(analysis), now_us):
+            for time_us in analysis.update(now_us):
+                self._report(f"{analysis.region.name} {analysis.name}", time_us)
+
+    def _judge(self, watch: Watch, now_us: int) -> None:
+        with self.health.guard(("alerts", watch.region.name), now_us):
+            rules = [rule for rule in watch.rules if self._is_sound(watch, rule)]
+            self.alerts.judge_region(watch.region, rules, now_us)
 
     def _is_sound(self, watch: Watch, rule: Rule) -> bool:
         """A failing analysis leaves old values, which must neither fire nor clear an alert."""
         needed = (a for a in watch.analyses if any(spec.name in (rule.series, "events") for spec in a.writes))
-        return not any(
-            self.health.error_of(("analysis", watch.region.name, analysis.name)) for analysis in needed
-        )
+        return not any(self.health.error_of(_part(analysis)) for analysis in needed)
 
     def judge_feed(self, feed: str, now_us: int) -> None:
         def cause() -> str:
+            if (self.store.inputs.covered_until_us(feed) or now_us) > now_us:
+                return "the data reach past this machine's time; check its clock"
             return self.health.error_of(("feed", feed)) or " ".join(self.intakes[feed].notes)
 
         with self.health.guard(("feed alert", feed), now_us):
@@ -158,10 +171,16 @@ class Cycle:
             with self.health.guard(("stall alert", region), now_us):
                 self.alerts.judge_stall(region, "; ".join(causes), now_us)
 
-    def settle(self, now_us: int) -> None:
+    def settle(self, now_us: int, before_slow: Callable[[], None] = lambda: None) -> None:
         """All that follows once every feed has been taken in."""
         for region in self.watches:
             self.update(region, now_us)
+        for region, watch in self.watches.items():
+            if watch.has_slow_work:
+                before_slow()
+                self.update_slowly(region, now_us)
+                # What they wrote may feed another analysis, or a rule.
+                self.update(region, now_us)
         for feed in self.intakes:
             self.judge_feed(feed, now_us)
         self.judge_stalls(now_us)
@@ -171,3 +190,8 @@ class Cycle:
             raise StoppedError
         if time_us is not None:
             self.progress(what, time_us)
+
+
+def _part(analysis: Analysis) -> Part:
+    kind = EXTRA_ANALYSIS if analysis.is_extra or analysis.is_slow else "analysis"
+    return (kind, analysis.region.name, analysis.name)

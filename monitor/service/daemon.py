@@ -27,7 +27,8 @@ from monitor.times import LATEST_US, MINUTE_US, SECOND_US
 log = logging.getLogger(__name__)
 
 HEARTBEAT_US = 30 * SECOND_US
-_DELIVERY_EVERY_S = 0.2
+_DELIVERY_EVERY_S = 0.1
+_SLOW_QUEUE_EVERY_S = 2.0
 _ATTEND_EVERY_S = 0.1
 _FEED_ROW_EVERY_US = 10 * MINUTE_US
 _LONGEST_BACKOFF_US = 10 * MINUTE_US
@@ -73,10 +74,9 @@ class Daemon:
             self._beat(once=True)
             with ThreadPoolExecutor() as pool:
                 list(pool.map(self._poll, cycle.intakes))
-            cycle.settle(now_us())
+            cycle.settle(now_us(), before_slow=self._deliver_all)
             self._beat(once=True)
-            for part in self.delivery.senders:
-                self.delivery.deliver(part, now_us())
+            self._deliver_all()
             return not any(
                 map(cycle.health.error_of, {*cycle.parts(), *self.delivery.senders, ("heartbeat",)})
             )
@@ -91,6 +91,7 @@ class Daemon:
         jobs: list[Job] = [
             (self._beat_and_ping, min(beat_s, systemd.watchdog_interval_s())),
             (self._look_for_silence, beat_s),
+            (self._work_slowly, _SLOW_QUEUE_EVERY_S),
         ]
         for name, intake in cycle.intakes.items():
             jobs.append((partial(self._follow, name), clock.real_seconds(intake.feed.settings.every_us)))
@@ -166,13 +167,25 @@ class Daemon:
     def _deliver(self, part: tuple[str, ...]) -> None:
         self.delivery.deliver(part, self.clock.now_us())
 
+    def _deliver_all(self) -> None:
+        for part in self.delivery.senders:
+            self._deliver(part)
+
+    def _work_slowly(self) -> None:
+        """The slow queue. Rules see its results at the region's next poll."""
+        for region, watch in self.cycle.watches.items():
+            if watch.has_slow_work and self._is_ready(region):
+                with self._underway.on(("slow", region)):
+                    self.cycle.update_slowly(region, self.clock.now_us())
+
     def _beat_and_ping(self) -> None:
         """A restart may mend a computation that hangs, but no feed and no disk, which report themselves."""
         cycle = self.cycle
         self._beat()
-        if hung := [name for kind, name in self._underway.still_for(_HUNG_AFTER_S) if kind == "region"]:
-            for region in hung:
-                cycle.health.failed(_update_of(region), MonitorError("it hangs"), self.clock.now_us())
+        hung = [name for kind, name in self._underway.still_for(_HUNG_AFTER_S) if kind != "feed"]
+        for region in hung:
+            cycle.health.failed(_update_of(region), MonitorError("it hangs"), self.clock.now_us())
+        if hung:
             return
         failing = [" ".join(part) for part in cycle.health.errors_since(LATEST_US)]
         state = f"Failing: {', '.join(failing[:5])}" if failing else "Working"

@@ -15,7 +15,8 @@ log = logging.getLogger(__name__)
 
 Part = tuple[str, ...]
 # The kinds of part whose failure leaves a region's results or alerts out of date.
-REGION_PARTS = ("region", "analysis", "alerts")
+EXTRA_ANALYSIS = "extra analysis"
+REGION_PARTS = ("region", "analysis", EXTRA_ANALYSIS, "alerts")
 
 
 class Health:

@@ -100,6 +100,9 @@ class Intake:
             if (records := batch.records) is not None:
                 records = records[records.time_us >= kept.start_us]
                 changed = inputs.put(self.name, records, batch.replaces, now_us)
+            if batch.documents is not None:
+                documents = (document for document in batch.documents if document.time_us >= kept.start_us)
+                changed += inputs.put_documents(self.name, documents, batch.replaces, now_us)
             inputs.cover(self.name, intersect(batch.covers, kept), batch.replaces)
             self._store.facts.put(self._fact, state)
         self._state = state

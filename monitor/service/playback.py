@@ -30,6 +30,8 @@ class Playback:
                 raise mistake(f"feed {intake.name}: {error}") from None
             read = scratch.inputs.events if intake.feed.record_type is Catalog else scratch.inputs.samples
             self.records: Catalog | Series = read(intake.name, ALL_TIME)
+            self._documents = scratch.inputs.documents(intake.name, ALL_TIME)
+            self.documents_us = np.array([document.time_us for document in self._documents], dtype=np.int64)
             self.coverage = scratch.inputs.coverage(intake.name)
             self.cursor, self.notes = reader.cursor, tuple(reader.notes)
 
@@ -38,7 +40,9 @@ class Playback:
         records = self.records[slice(*self.records.time_us.searchsorted(span))]
         covers = tuple(intersect(self.coverage, span))
         notes = self.notes if self.given_us == EARLIEST_US else None
-        self.intake.take(Batch(self.cursor, records if len(records) else None, None, covers, notes), now_us)
+        documents = self._documents[slice(*self.documents_us.searchsorted(span))] or None
+        batch = Batch(self.cursor, records if len(records) else None, None, covers, notes, documents)
+        self.intake.take(batch, now_us)
         self.given_us = span.end_us
 
     def polls_us(self, time_us: NDArray[np.int64]) -> NDArray[np.int64]:

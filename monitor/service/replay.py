@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from monitor.alerts.rules import Rule
 from monitor.alerts.silences import planned
 from monitor.alerts.tally import ANYONE, count_messages
-from monitor.analyses import Analysis
+from monitor.analyses import SERIES, Analysis
 from monitor.analyses.incremental import multiples
 from monitor.config import Config
 from monitor.errors import InputError
@@ -154,6 +154,8 @@ def _leap(cycle: Cycle, playbacks: dict[str, Playback], now_us: int) -> bool:
 
 def _needs_steps(rule: Rule, is_active: bool) -> bool:
     """Whether the rule can change between news without the rows of the steps showing it."""
+    if SERIES[rule.series].comes_with_documents:
+        return False
     if rule.series == "forecast":
         return rule.field == "observed"
     return is_active if rule.series == "events" else rule.series not in _STEP_SERIES
@@ -190,6 +192,7 @@ def _moments_us(
         for edge_us in (silence.from_us or span.start_us, silence.until_us):
             needed.append(np.array([_next_poll_us(cycle.config, feed, edge_us) for feed in playbacks]))
     for playback in playbacks.values():
+        needed.append(playback.polls_us(playback.documents_us))
         stale_us = playback.intake.feed.stale_after_us(playback.cursor) - playback.delay_us + 1
         edges_us = [edge for start_us, end_us in playback.coverage for edge in (start_us, end_us + stale_us)]
         needed.append(

@@ -7,7 +7,7 @@ from monitor.analyses.etas import AdaptiveEtas
 from monitor.config import Config, RegionSettings
 from monitor.records import Span, subtract
 from monitor.service.daemon import HEARTBEAT_US
-from monitor.service.health import REGION_PARTS
+from monitor.service.health import EXTRA_ANALYSIS, REGION_PARTS
 from monitor.store import Row, Store
 from monitor.times import SECOND_US, format_duration, format_second, parse_duration, parse_time
 
@@ -36,12 +36,15 @@ def read_health(config: Config, store: Store, now_us: int, clock_speed: float = 
         failing, firing = store.facts.of_kind("failing"), _firing(store)
         used = {feed for settings in config.regions.values() for feed in settings.feeds}
         feeds = {name: _feed(store, name, failing, now_us) for name in config.feeds if name in used}
-        broken = {part[1] for part in failing if part[0] in REGION_PARTS}
+        broken = {part[1] for part in failing if part[0] in REGION_PARTS and part[0] != EXTRA_ANALYSIS}
         regions = {}
         for name, settings in config.regions.items():
             faults = ["a part of its analysis is failing"] * (name in broken)
             faults += _backlog(store, name, settings, feeds[settings.catalog])
             causes = [f"the feed {feed} is stale" for feed in settings.feeds if feeds[feed]["stale"]] + faults
+            causes += [
+                f"its analysis {part[2]} is failing" for part in failing if part[:2] == (EXTRA_ANALYSIS, name)
+            ]
             regions[name] = {
                 "feeds": settings.feeds,
                 "stale": bool(causes),

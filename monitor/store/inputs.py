@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from monitor.records import Box, Catalog, Event, Series, Span, merge, subtract
+from monitor.records import Box, Catalog, Document, Event, Series, Span, merge, subtract
 from monitor.store.changes import Changes, coverage_of, records_of
 from monitor.store.database import Database
 
@@ -25,8 +25,10 @@ class _Table(NamedTuple):
 
 _EVENTS = _Table("events", Event._fields, "id")
 _SAMPLES = _Table("samples", ("time_us", "value"), "time_us")
+_DOCUMENTS = _Table("documents", Document._fields, "id")
 _IN_SPAN = " AND time_us >= ? AND time_us < ?"
 _SLACK_DEGREES = 1e-3
+_encode = json.JSONEncoder(separators=(",", ":"), sort_keys=True, allow_nan=False).encode
 
 
 class Inputs:
@@ -35,15 +37,22 @@ class Inputs:
 
     def put(self, feed: str, records: Catalog | Series, replaces: Span | None, now_us: int) -> int:
         """Store new and revised records, and withdraw the others in `replaces`; counts the changes."""
-        rows: list[tuple[Any, ...]]
-        if isinstance(records, Catalog):
-            # SQLite reads NaN back as None.
-            table, rows = (
-                _EVENTS,
-                [tuple(cell if cell == cell else None for cell in event) for event in records],
-            )
-        else:
-            table, rows = _SAMPLES, list(zip(records.time_us.tolist(), records.value.tolist(), strict=True))
+        if isinstance(records, Series):
+            samples = list(zip(records.time_us.tolist(), records.value.tolist(), strict=True))
+            return self._put(_SAMPLES, feed, samples, replaces, now_us)
+        # SQLite reads NaN back as None.
+        events = [tuple(cell if cell == cell else None for cell in event) for event in records]
+        return self._put(_EVENTS, feed, events, replaces, now_us)
+
+    def put_documents(
+        self, feed: str, documents: Iterable[Document], replaces: Span | None, now_us: int
+    ) -> int:
+        rows = [(time_us, name, _encode(body)) for time_us, name, body in documents]
+        return self._put(_DOCUMENTS, feed, rows, replaces, now_us)
+
+    def _put(
+        self, table: _Table, feed: str, rows: Sequence[tuple[Any, ...]], replaces: Span | None, now_us: int
+    ) -> int:
         key = table.columns.index(table.key)
         new = {row[key]: row for row in rows}
         old = {row[key]: row for row in self._within(table, feed, replaces)} if replaces else {}
@@ -131,6 +140,11 @@ class Inputs:
         return Series(
             np.array([row[0] for row in rows], dtype=np.int64), np.array([row[1] for row in rows], float)
         )
+
+    def documents(self, feed: str, span: Span) -> list[Document]:
+        """The current versions, in order of time and id."""
+        rows = sorted(self._within(_DOCUMENTS, feed, span))
+        return [Document(time_us, name, json.loads(body)) for time_us, name, body in rows]
 
     def _within(self, table: _Table, feed: str, span: Span) -> Sequence[tuple[Any, ...]]:
         return self._database.execute(f"{table.select}{_IN_SPAN} ORDER BY time_us", feed, *span)

@@ -45,7 +45,7 @@ class Retention:
         """Analyses are not told: their regions now start at this time, which makes them begin again."""
         database = self._database
         with database.transaction():
-            for table in ("events", "samples"):
+            for table in ("events", "samples", "documents"):
                 database.execute(f"DELETE FROM {table} WHERE time_us < ?1 OR withdrawn_us < ?1", time_us)
             database.execute("DELETE FROM coverage WHERE end_us <= ?", time_us)
             database.execute("UPDATE coverage SET start_us = ?1 WHERE start_us < ?1", time_us)

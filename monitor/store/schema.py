@@ -66,4 +66,12 @@ STEPS = [
         '$.told_us', json_extract(value, '$.since_us')
     ) WHERE name LIKE 'firing' || char(9) || '%'
     """,
+    """
+    CREATE TABLE documents (
+        feed TEXT NOT NULL, known_us INTEGER NOT NULL, withdrawn_us INTEGER,
+        time_us INTEGER NOT NULL, id TEXT NOT NULL, body TEXT NOT NULL
+    );
+    CREATE UNIQUE INDEX documents_by_id ON documents (feed, id) WHERE withdrawn_us IS NULL;
+    CREATE INDEX documents_by_time ON documents (feed, time_us) WHERE withdrawn_us IS NULL
+    """,
 ]

@@ -98,7 +98,7 @@ def _panel(view: View, region: str, panel: Panel, bins: list[Span], key: str | N
         _trace(t, view.survey.envelopes(region, t.series, bins, (t.field, *(t.band or ())), key))
         for t in panel.traces
     ]
-    feed = settings.driver.feed if settings.driver and spec and spec.of_driver else settings.catalog
+    feed = spec.feed(settings) if spec else settings.catalog
     unit = latest[0].fields.get("unit") if latest and panel.unit == panels.FEED_UNIT else None
     return _chart(panel, feed, traces) | {"unit": unit or panel.unit}
 

@@ -1,12 +1,13 @@
 """Files that are right, however they were typed or saved."""
 
 import re
+import sys
 from pathlib import Path
 
 import pytest
 from pydantic import BaseModel
 
-from monitor.config import Config, WebSettings, alerts, load_config, schema
+from monitor.config import Config, WebSettings, load_config
 from monitor.feeds import FdsnSettings
 from monitor.records import Box
 from monitor.times import JST, MINUTE_US, parse_time
@@ -43,9 +44,11 @@ def test_the_example_of_the_design(load, shared_data, tmp_path):
 def test_the_manual_has_a_working_example_and_every_key(load):
     manual = (ROOT / "docs" / "configuration.md").read_text()
     assert load(re.search(r"```yaml\n(.*?)```", manual, re.S)[1]).regions
+    manual = "".join(page.read_text() for page in (ROOT / "docs").glob("*.md"))
     models = [
         model
-        for module in (schema, alerts)
+        for name, module in list(sys.modules.items())
+        if name.startswith("monitor.config.")
         for model in vars(module).values()
         if isinstance(model, type(BaseModel))
     ]

@@ -10,15 +10,15 @@ from monitor.outputs.tables import export
 from monitor.records import ALL_TIME
 from tests.support.station import Station, configure, with_swarm
 
-MANUAL = Path(__file__).parents[2] / "docs" / "results.md"
+MANUAL = "\n".join(page.read_text() for page in (Path(__file__).parents[2] / "docs").glob("*.md"))
 
 
 @pytest.mark.parametrize("name", ALL_SERIES)
 def test_every_field_is_documented(tmp_path, name):
     [section] = [
         part
-        for part in re.split(r"^#+ ", MANUAL.read_text(), flags=re.M)
-        if f"`{name}`" in part.split("\n")[0]
+        for part in re.split(r"^#+ ", MANUAL, flags=re.M)
+        if f"`{name}`" in part.split("\n")[0] and "| Field |" in part
     ]
     fields = ALL_SERIES[name].fields_of(configure(tmp_path).regions["here"])
     assert [field for field in fields if f"`{field}`" not in section] == []

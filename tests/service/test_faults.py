@@ -27,7 +27,7 @@ class Site:
     """A daemon that stays open, on a feed of each kind, while the test moves the time."""
 
     def __init__(self, folder, server, **more):
-        self.server, settings = server, server.settings | {"timeout": "0.3s"} if server else None
+        self.server, settings = server, server.settings if server else None
         if isinstance(server, JmaServer):
             server.filler = True
         feeds = {"feeds": {"quakes": settings}} if server else {}
@@ -83,7 +83,10 @@ def test_each_fault_of_a_feed_is_reported_is_not_quiet_and_is_made_good(
         assert site.cycle(20)
         known, server.retry_after = len(site.estimates()["stress"]), "120"
         for step, server.fault in enumerate(("hang", "drip", "truncate", "cut", "html", 429, 500)):
-            assert not site.cycle(23 + step / 10), server.fault
+            with monkeypatch.context() as patch:
+                if server.fault in ("hang", "drip"):
+                    patch.setitem(vars(site.config.feeds["quakes"]), "timeout_us", 300_000)
+                assert not site.cycle(23 + step / 10), server.fault
             # An empty reply cannot be cut short, so a truly quiet stretch may still get through.
             stress = site.estimates()["stress"]
             assert stress[known:] == unharmed[kind]["stress"][known : len(stress)], server.fault

@@ -82,6 +82,7 @@ class Station:
 
     def _open(self, config: Config) -> None:
         self.config, self.store = config, Store(Store.path_of(config.data_dir, "live"), "live")
+        self.store.facts._database.execute("PRAGMA synchronous = OFF")  # only a power cut could tell
         self.cycle = Cycle(config, self.store, START_US, ["channel"])
 
     def restart(self, config: Config | None = None) -> None:

@@ -1,0 +1,1 @@
+"""Slow slip from a GNSS feed, and its link to the earthquake rate."""

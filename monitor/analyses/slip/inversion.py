@@ -1,0 +1,5 @@
+"""The slip inversion."""
+
+from monitor.analyses.base import Analysis
+
+ANALYSES: tuple[type[Analysis], ...] = ()

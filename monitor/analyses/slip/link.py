@@ -1,0 +1,5 @@
+"""The slip link."""
+
+from monitor.analyses.base import Analysis
+
+ANALYSES: tuple[type[Analysis], ...] = ()

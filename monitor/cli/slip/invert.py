@@ -1,0 +1,5 @@
+"""`slip invert`."""
+
+from collections.abc import Callable
+
+COMMANDS: tuple[Callable[..., None], ...] = ()

@@ -1,0 +1,5 @@
+"""`slip link`."""
+
+from collections.abc import Callable
+
+COMMANDS: tuple[Callable[..., None], ...] = ()

@@ -1,0 +1,5 @@
+"""`slip stress`."""
+
+from collections.abc import Callable
+
+COMMANDS: tuple[Callable[..., None], ...] = ()

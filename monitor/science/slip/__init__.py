@@ -1,0 +1,1 @@
+"""Slow slip: dislocations in a half-space, their inversion, and the link to the earthquake rate."""
