@@ -2,6 +2,7 @@
 
 from monitor.records.catalog import Catalog, Event, EventKind
 from monitor.records.documents import Document
+from monitor.records.geodesy import NetworkDays, Site, StationDays
 from monitor.records.series import Series
 from monitor.records.shapes import Box, Circle, Polygon, Shape
 from monitor.records.silences import outages
@@ -15,10 +16,13 @@ __all__ = [
     "Document",
     "Event",
     "EventKind",
+    "NetworkDays",
     "Polygon",
     "Series",
     "Shape",
+    "Site",
     "Span",
+    "StationDays",
     "intersect",
     "merge",
     "outages",
