@@ -2,9 +2,8 @@
 
 from monitor.config.alerts import AlertSettings, RuleSettings, SwarmSettings
 from monitor.config.load import load_config
+from monitor.config.places import BoxSettings, CircleSettings
 from monitor.config.schema import (
-    BoxSettings,
-    CircleSettings,
     Config,
     DriverSettings,
     ForecastSettings,
@@ -14,6 +13,7 @@ from monitor.config.schema import (
     WebSettings,
 )
 from monitor.config.secrets import redact
+from monitor.config.slip import SlipSettings
 
 __all__ = [
     "AlertSettings",
@@ -25,6 +25,7 @@ __all__ = [
     "InfluxSettings",
     "RegionSettings",
     "RuleSettings",
+    "SlipSettings",
     "StressSettings",
     "SwarmSettings",
     "WebSettings",

@@ -6,13 +6,14 @@ from urllib.parse import urlsplit
 
 from monitor.config.alerts import RuleSettings
 from monitor.config.document import KeyPath
+from monitor.config.places import BoxSettings
 from monitor.config.schema import (
-    BoxSettings,
     Config,
     DriverSettings,
     InfluxSettings,
     RegionSettings,
 )
+from monitor.config.slip import SlipSettings
 from monitor.config.wording import suggestion
 from monitor.feeds import FEED_KINDS
 from monitor.records import Catalog, Series
@@ -20,7 +21,7 @@ from monitor.times import parse_duration
 
 Problems = Iterator[tuple[KeyPath, str]]
 
-_BUILT_IN_RULES = ("swarm", "stale-feed", "strain-1", "strain-2", "strain-3")
+_BUILT_IN_RULES = ("swarm", "stale-feed", "strain-1", "strain-2", "strain-3", "slow-slip")
 _WEATHER_UNITS = {"pressure": "hPa", "rain": "mm"}
 
 
@@ -53,7 +54,14 @@ def _name(path: KeyPath, name: str) -> Problems:
 
 def _region(region: RegionSettings, config: Config) -> Problems:
     yield from _feed(("catalog",), region.catalog, Catalog, config)
-    if region.driver:
+    if region.slip:
+        yield from _under(("slip",), _slip(region.slip, config))
+    if region.driver and _is_gnss(region.driver.feed, config):
+        if not region.has_slip_driver:
+            yield ("driver", "feed"), "is a `gnss` feed; name it as `feed` in the region's `slip` block too"
+        if region.driver.correct:
+            yield ("driver", "correct"), "is for a strainmeter, not for a `gnss` feed; remove it"
+    elif region.driver:
         yield from _feed(("driver", "feed"), region.driver.feed, Series, config)
         yield from _correction(region.driver, config)
     shapes = [key for key in ("box", "circle", "polygon") if getattr(region, key)]
@@ -76,6 +84,19 @@ def _region(region: RegionSettings, config: Config) -> Problems:
         yield ("forecast", "magnitudes"), "two are the same; remove one"
 
 
+def _is_gnss(name: str, config: Config) -> bool:
+    return name in config.feeds and config.feeds[name].kind == "gnss"
+
+
+def _slip(slip: SlipSettings, config: Config) -> Problems:
+    for key, name in zip(("feed", "tilt"), slip.feeds, strict=False):
+        yield from _of_kind((key,), name, ["gnss"], config)
+    if slip.tilt == slip.feed:
+        yield ("tilt",), "is the same as `feed`; remove it, as one feed may hold both kinds of reading"
+    if slip.within.box:
+        yield from _under(("within",), _box(slip.within.box))
+
+
 def _correction(driver: DriverSettings, config: Config) -> Problems:
     taken = {driver.feed}
     for key, name in driver.correct.feeds.items() if driver.correct else ():
@@ -91,6 +112,10 @@ def _correction(driver: DriverSettings, config: Config) -> Problems:
 
 def _feed(path: KeyPath, name: str, record_type: type, config: Config) -> Problems:
     kinds = [kind for kind, feed in FEED_KINDS.items() if feed.record_type is record_type]
+    return _of_kind(path, name, kinds, config)
+
+
+def _of_kind(path: KeyPath, name: str, kinds: list[str], config: Config) -> Problems:
     fitting = [other for other, feed in config.feeds.items() if feed.kind in kinds]
     if name not in fitting:
         problem = f"is a `{config.feeds[name].kind}` feed" if name in config.feeds else "names no feed"

@@ -15,14 +15,12 @@ from pydantic import (
 )
 
 from monitor.config.alerts import ONE_OR_MANY, AlertSettings
+from monitor.config.places import BoxSettings, CircleSettings, Latitude, Longitude, Positive
+from monitor.config.slip import SlipSettings
 from monitor.feeds import FEED_KINDS
 from monitor.feeds.settings import ConfigPath, DurationUs, FeedSettings, Settings, TimeUs
 from monitor.records import Box, Circle, Polygon, Shape
 from monitor.times import DAY_US, HOUR_US, MINUTE_US, parse_duration
-
-Latitude = Annotated[float, Field(ge=-90, le=90)]
-Longitude = Annotated[float, Field(ge=-180, le=360)]
-Positive = Annotated[float, Field(gt=0)]
 
 
 def _horizon(text: str) -> str:
@@ -42,19 +40,6 @@ def _feed_of_its_kind(value: object, info: ValidationInfo) -> object:
 
 Horizon = Annotated[str, AfterValidator(_horizon)]
 AnyFeedSettings = Annotated[SerializeAsAny[FeedSettings], BeforeValidator(_feed_of_its_kind)]
-
-
-class BoxSettings(Settings):
-    south: Latitude
-    north: Latitude
-    west: Longitude
-    east: Longitude
-
-
-class CircleSettings(Settings):
-    latitude: Latitude
-    longitude: Longitude
-    radius_km: Positive
 
 
 class StressSettings(Settings):
@@ -109,6 +94,7 @@ class RegionSettings(Settings):
     stress: StressSettings = StressSettings()
     forecast: ForecastSettings = ForecastSettings()
     driver: DriverSettings | None = None
+    slip: SlipSettings | None = None
 
     @property
     def driver_feeds(self) -> list[str]:
@@ -120,11 +106,18 @@ class RegionSettings(Settings):
     @property
     def feeds(self) -> list[str]:
         """Each once, the catalog first."""
-        return list(dict.fromkeys([self.catalog, *self.driver_feeds]))
+        return list(
+            dict.fromkeys([self.catalog, *self.driver_feeds, *(self.slip.feeds if self.slip else ())])
+        )
 
     @property
     def has_raw_driver(self) -> bool:
         return bool(self.driver and self.driver.correct)
+
+    @property
+    def has_slip_driver(self) -> bool:
+        """Whether the driver is the geodetic stressing rate."""
+        return bool(self.driver and self.slip and self.driver.feed == self.slip.feed)
 
     @property
     def shape(self) -> Shape | None:

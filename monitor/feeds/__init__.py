@@ -6,6 +6,8 @@ from monitor.feeds.base import Batch, Cursor, Feed, FeedError, Scope, StoppedErr
 from monitor.feeds.dataselect import DataselectFeed, DataselectSettings
 from monitor.feeds.fdsn import FdsnFeed, FdsnSettings
 from monitor.feeds.file import FileFeed, FileSettings
+from monitor.feeds.gnss import GnssFeed
+from monitor.feeds.gnss_settings import GnssSettings
 from monitor.feeds.jma import JmaFeed, JmaSettings
 from monitor.feeds.miniseed import MiniseedFeed, MiniseedSettings
 from monitor.feeds.seedlink import SeedlinkFeed, SeedlinkSettings
@@ -20,6 +22,7 @@ FEED_KINDS: dict[str, type[Feed[Any]]] = {
     "miniseed": MiniseedFeed,
     "dataselect": DataselectFeed,
     "seedlink": SeedlinkFeed,
+    "gnss": GnssFeed,
 }
 
 __all__ = [
@@ -31,6 +34,7 @@ __all__ = [
     "Feed",
     "FeedError",
     "FileSettings",
+    "GnssSettings",
     "JmaSettings",
     "MiniseedSettings",
     "Scope",

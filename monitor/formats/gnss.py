@@ -17,6 +17,8 @@ from monitor.formats.tables.position import LATITUDE, LONGITUDE
 from monitor.records import Site, StationDays
 from monitor.times import DAY_US
 
+DAILY_MEANS = "took the mean of each day, and left out days with under 3/4 of the usual readings"
+
 
 def read_gnss(
     data: bytes,
@@ -103,7 +105,7 @@ def _daily(rows: Rows, name: str, own: NDArray[np.intp], notes: list[str]) -> St
         return station
     # The mean of part of a day keeps the tide. Errors within a day are not independent, so sigma stays.
     is_whole = counts >= 0.75 * np.median(counts)
-    notes.append("took the mean of each day, and left out days with under 3/4 of the usual readings")
+    notes.append(DAILY_MEANS)
     return replace(station, value=_means(value, starts), sigma=_means(sigma, starts))[is_whole]
 
 
