@@ -1,0 +1,83 @@
+"""A whole record at once: the filter, then the smoother, and the episodes in it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from monitor.science.slip.nif import kalman, smoother, tracker
+from monitor.science.slip.nif.network import Floats, Network
+from monitor.science.slip.nif.running import ONSET_SHARE
+from monitor.science.slip.nif.smoother import Estimates
+from monitor.science.slip.nif.tracker import Daily, Readings
+
+
+@dataclass(frozen=True, eq=False)
+class SlowSlip:
+    start_us: int  # the starts of its first and last days
+    end_us: int
+    detected_us: int
+    is_open: bool
+    significance: float
+    moment_nm: float
+    moment_sd_nm: float
+    slip_m: Floats  # by patch
+    centroid_km: Floats
+
+    @property
+    def mw(self) -> Floats:
+        """The estimate, and the ends of its 95% interval."""
+        return tracker.magnitudes(np.asarray(self.moment_nm), np.asarray(self.moment_sd_nm))
+
+
+@dataclass(frozen=True, eq=False)
+class Inversion:
+    daily: Daily  # as known on each day
+    smoothed: Estimates  # given the whole record
+    episodes: list[SlowSlip]
+    state: tracker.State
+
+
+def invert(
+    network: Network,
+    first_day_us: int,
+    readings: Readings,
+    functionals: Floats | None = None,
+    threshold: float = tracker.THRESHOLD,
+) -> Inversion:
+    state, daily = tracker.advance(
+        tracker.start(network, first_day_us, threshold), network, readings, functionals
+    )
+    days = daily.settled + state.window.days()
+    smoothed = smoother.smooth(
+        network, kalman.start(network), days, smoother.readout_of(network, functionals)
+    )
+    episodes = [_episode(network, daily, smoothed, rows) for rows in _episode_rows(days)]
+    return Inversion(daily, smoothed, episodes, state)
+
+
+def _episode_rows(days: Sequence[kalman.Day]) -> list[slice]:
+    spans: list[slice] = []
+    for row, day in enumerate(days):
+        if day.begins_episode:
+            spans.append(slice(row, row + 1))
+        elif day.in_episode:
+            spans[-1] = slice(spans[-1].start, row + 1)
+    return spans
+
+
+def _episode(network: Network, daily: Daily, smoothed: Estimates, rows: slice) -> SlowSlip:
+    day_us, rate, last = daily.day_us[rows], smoothed.rate[rows, 0], rows.stop - 1
+    moving_us = day_us[rate >= min(ONSET_SHARE * rate.max(), rate.max())]
+    weights_m = smoothed.weight_rates_m_per_day[rows].sum(axis=0)
+    return SlowSlip(
+        int(moving_us[0]),
+        int(moving_us[-1]),
+        int(day_us[daily.in_episode[rows].argmax()]),
+        bool(daily.in_episode[last]),
+        float(daily.significance[rows].max()),
+        float(smoothed.episode_nm[last]),
+        float(smoothed.episode_sd_nm[last]),
+        network.shapes @ weights_m,
+        network.centroid_km(weights_m),
+    )
