@@ -1,6 +1,8 @@
 """The commands that work from a configuration: `replay`, `export`, `check` and `publish`."""
 
+import glob
 import sys
+from collections.abc import Iterator
 from contextlib import closing
 from difflib import get_close_matches
 from functools import partial
@@ -170,11 +172,12 @@ def check(config_path: options.ConfigFile = USUAL_CONFIG) -> None:
     config = configuration(config_path, None)
     channels = checked_channels(config_path, config)
     for name, feed in config.feeds.items():
-        path = getattr(feed, "path", None)
         if not any(name in region.feeds for region in config.regions.values()):
             note(f"no region uses the feed {name}, so it is not polled")
-        elif path and not path.is_file():
-            note(f"the feed {name} reads {path}, which does not exist yet")
+            continue
+        for path in _paths_of(feed):
+            if not (path.exists() or glob.glob(str(path), recursive=True)):
+                note(f"the feed {name} reads {path}, which does not exist yet")
     print(f"{config_path} is valid")
     print(f"regions: {', '.join(config.regions)}")
     print(f"feeds: {', '.join(config.feeds)}")
@@ -184,6 +187,12 @@ def check(config_path: options.ConfigFile = USUAL_CONFIG) -> None:
         print(f"heartbeat: every {format_duration(config.alerts.heartbeat.every_us)}")
     if channels:
         _note_unheard_rules(config)
+
+
+def _paths_of(feed: object) -> Iterator[Path]:
+    for key in ("path", "rapid_path", "stations"):
+        value = getattr(feed, key, None)
+        yield from (path for path in (value if isinstance(value, tuple) else [value]) if isinstance(path, Path))
 
 
 def _note_unheard_rules(config: "Config") -> None:
