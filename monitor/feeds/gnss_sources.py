@@ -85,7 +85,7 @@ class DiskSource(Source):
                 and stamp.age_s() < STILL_IN_MID_LINE_S
                 and not data.startswith(_NOT_LINES_OF_BYTES)
             ):
-                whole_bytes = max(data.rfind(b"\n"), data.rfind(b"\r")) + 1
+                whole_bytes = max(data.rfind(b"\n"), data.rfind(b"\r")) + 1 or len(data)
                 data, is_settled = data[:whole_bytes], is_settled and whole_bytes == len(data)
             file.take(data)
             file.problem = None
