@@ -11,7 +11,7 @@ from monitor.analyses import stress_rows
 from monitor.analyses.base import SeriesSpec, rounded
 from monitor.analyses.hindsight import Hindsight, look_back, start_hindsight, stops_us
 from monitor.analyses.incremental import Incremental, Output, multiples
-from monitor.analyses.region import Region, Timeline
+from monitor.analyses.region import SLIP_LINK, Region, Timeline
 from monitor.config import RegionSettings
 from monitor.records import Series, Span
 from monitor.science.etas import filter, tracker
@@ -24,6 +24,7 @@ from monitor.science.etas.simulators import FilterSimulator
 from monitor.science.etas.tracker import Track
 from monitor.science.magnitudes import MagnitudeLaw
 from monitor.store import Row
+from monitor.store.changes import series_of
 from monitor.times import DAY_US
 
 # Long enough for the response to earlier samples of a driver to have faded.
@@ -139,6 +140,10 @@ class AdaptiveEtas(Etas):
     name = "etas_adaptive"
     model_name = "adaptive"
     writes = (_parameter_series("adaptive"), *stress_rows.SERIES)
+
+    def sources(self) -> list[str]:
+        is_linked = stress_rows.uses_fitted_a_sigma(self.region.settings)
+        return [*super().sources(), *([series_of(self.region.name, SLIP_LINK)] if is_linked else [])]
 
     def settings(self) -> object:
         return super().settings(), self.region.settings.step_us, self.region.settings.stress

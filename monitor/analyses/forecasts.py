@@ -13,6 +13,7 @@ from monitor.analyses.scoreboard import Scoreboard, evidence_at
 from monitor.analyses.weights import weights_of
 from monitor.config import RegionSettings
 from monitor.records import Span
+from monitor.science.etas.driver import HOLD_INTERVALS
 from monitor.science.etas.forecast import Forecast, blend, forecast
 from monitor.store import Row
 from monitor.store.changes import series_of
@@ -23,6 +24,7 @@ from monitor.times import DAY_US, HOUR_US, parse_duration
 _NEWSWORTHY_FACTOR = 1.5
 _OUTLOOK_DAYS = 0.25
 _CORRECTED_WITHIN_US = 3 * HOUR_US
+_DAILY_HOLDS_US = round(HOLD_INTERVALS * DAY_US)
 _RECENT_US = 7 * DAY_US
 # In a great sequence fewer runs are made, down to a floor, so that a forecast stays prompt.
 _EVENTS_BUDGET = 1_000_000
@@ -154,6 +156,9 @@ class Forecasts(Analysis):
         until_us = driver and self.store.inputs.covered_until_us(driver.feed)
         if not driver or not until_us or self.region.is_stale(driver.feed, now_us):
             return False
+        if self.region.settings.has_slip_driver:
+            # Positions come late, and the last rate holds meanwhile; any older would read as no drive.
+            return len(self.region.driver(Span(now_us - _DAILY_HOLDS_US, now_us + 1))) > 0
         # A raw record may be fresh and yet uncorrected, as in its first days.
         return (
             not driver.correct or len(self.region.driver(Span(until_us - _CORRECTED_WITHIN_US, until_us))) > 0

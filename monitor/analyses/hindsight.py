@@ -56,7 +56,9 @@ def look_back(
     data = timeline.observe(hindsight.earlier.time_days, time_days[-1])
     background = smoothed_background(model, track.estimate.belief, hindsight.earlier, data, time_days)
     integral_days = background.level_integral_days + hindsight.level_integral_days
-    rows = stress_rows.stress(timeline, time_us, replace(background, level_integral_days=integral_days))
+    rows = stress_rows.stress(
+        timeline, time_us, replace(background, level_integral_days=integral_days), now_us
+    )
 
     series, since_us = "stress_hindsight", hindsight.earlier_us + 1
     output.since_us.setdefault(series, since_us)

@@ -17,6 +17,8 @@ from monitor.times import DAY_US, LATEST_US
 EVENTS = "events"
 # Likewise for a corrected driver.
 STRAIN = "strain"
+# And for the geodetic stress, and its link to the rate.
+SLIP, SLIP_LINK = "slip", "slip_link"
 
 
 @dataclass(frozen=True)
@@ -56,17 +58,21 @@ class Region:
     def driver_sources(self) -> list[str]:
         if self.settings.has_raw_driver:
             return [series_of(self.name, STRAIN)]
+        if self.settings.has_slip_driver:
+            return [series_of(self.name, SLIP)]
         return list(map(records_of, self.settings.driver_feeds))
 
     def driver(self, span: Span) -> Series:
-        """What pushes activity up: the feed's values, or a raw record's corrected increments."""
+        """What pushes activity up: the feed's values, corrected increments or the geodetic stressing rate."""
         assert self.settings.driver is not None
-        if not self.settings.has_raw_driver:
+        if self.settings.has_slip_driver:
+            series, field = SLIP, "stressing_rate_mpa_per_day"
+        elif self.settings.has_raw_driver:
+            series, field = STRAIN, "driver"
+        else:
             return self.store.inputs.samples(self.settings.driver.feed, span)
         rows = [
-            row
-            for row in self.store.results.values(self.name, STRAIN, span, ["driver"])
-            if row[1] is not None
+            row for row in self.store.results.values(self.name, series, span, [field]) if row[1] is not None
         ]
         return Series(np.array([row[0] for row in rows], np.int64), np.array([row[1] for row in rows], float))
 

@@ -37,13 +37,22 @@ class Fault:
 
 def rate_ratio(fault: Fault, time_days: Floats, stress_mpa: Floats) -> Floats:
     """R/r for a stress (steady loading included) that is linear between the times, from steady state."""
+    ratio: Floats = np.exp(stress_mpa / fault.a_sigma_mpa - _log_depletion(fault, time_days, stress_mpa))
+    return ratio
+
+
+def ratio_integral_days(fault: Fault, time_days: Floats, stress_mpa: Floats) -> Floats:
+    """The integral of `rate_ratio` up to each time, exactly: times r, it is the expected count."""
+    return fault.relaxation_days * _log_depletion(fault, time_days, stress_mpa)
+
+
+def _log_depletion(fault: Fault, time_days: Floats, stress_mpa: Floats) -> Floats:
+    """ln(1 + ∫ e^(S/Aσ) dt / ta), in logarithms throughout, as e^(S/Aσ) overflows for a small Aσ."""
     scaled = stress_mpa / fault.a_sigma_mpa
-    # In logarithms, as e^(S/Aσ) overflows for a small Aσ.
     with np.errstate(divide="ignore"):
         widths = np.log(np.diff(time_days) / fault.relaxation_days * exprel(-np.abs(np.diff(scaled))))
-    pieces = widths + np.maximum(scaled[1:], scaled[:-1])
-    ratio: Floats = np.exp(scaled - np.logaddexp.accumulate(np.append(0.0, pieces)))
-    return ratio
+    total: Floats = np.logaddexp.accumulate(np.append(0.0, widths + np.maximum(scaled[1:], scaled[:-1])))
+    return total
 
 
 def stress_as_printed(
