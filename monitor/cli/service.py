@@ -41,10 +41,21 @@ def checked_channels(path: Path, config: "Config") -> list["Channel"]:
     try:
         for region in config.regions:
             rules_of(config, region)
+            _check_fault(config, region)
         check_names(config)
         return open_channels(config.alerts.notify)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
+
+
+def _check_fault(config: "Config", region: str) -> None:
+    if config.regions[region].slip:
+        from monitor.analyses.slip.site import SlipSite
+
+        try:
+            SlipSite.of(config.regions[region])
+        except InputError as error:
+            raise InputError(f"regions.{region}.slip: {error}") from None
 
 
 def replay(
@@ -192,7 +203,9 @@ def check(config_path: options.ConfigFile = USUAL_CONFIG) -> None:
 def _paths_of(feed: object) -> Iterator[Path]:
     for key in ("path", "rapid_path", "stations"):
         value = getattr(feed, key, None)
-        yield from (path for path in (value if isinstance(value, tuple) else [value]) if isinstance(path, Path))
+        yield from (
+            path for path in (value if isinstance(value, tuple) else [value]) if isinstance(path, Path)
+        )
 
 
 def _note_unheard_rules(config: "Config") -> None:

@@ -68,6 +68,7 @@ class SlipSettings(Settings):
     poisson: float = Field(default=0.25, gt=0, lt=0.5)
     offsets: Annotated[tuple[OffsetSettings, ...], ONE_OR_MANY] = ()
     exclude: Annotated[tuple[str, ...], ONE_OR_MANY] = ()
+    alert_sigmas: float | None = Field(default=None, ge=3)
     use_fitted_a_sigma: bool = False
 
     @model_validator(mode="after")

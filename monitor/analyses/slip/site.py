@@ -1,8 +1,9 @@
 """A region's fault, and the point where its slip is turned into stress."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from monitor.errors import InputError
 from monitor.formats import read_file
 from monitor.formats.faults import read_fault
 from monitor.science.slip import greens
+from monitor.science.slip.nif.geometry import Geometry, geometry_of
 from monitor.science.slip.patches import Patches
 from monitor.science.slip.sphere import Floats, mean_position, to_km
 
@@ -20,28 +22,32 @@ _USUAL_PATCHES, _MOST_PATCHES = 150, 3000
 
 @dataclass(frozen=True, eq=False)
 class SlipSite:
+    slip: SlipSettings
     patches: Patches
-    rake: Floats  # of each patch
     at: tuple[float, float, float]
-    receiver: tuple[float, float, float]
-    coulomb_mpa_per_m: Floats  # at `at`, of each patch
-    assumed: dict[str, Any]  # what the configuration left open
+    stress_mpa_per_m: Floats  # at `at`, as `greens.stress_mpa` gives it
 
     @classmethod
     def of(cls, region: RegionSettings) -> Self:
         slip = region.slip
         assert slip is not None
         patches = _patches(slip)
-        rake = _rakes(patches, slip)
         at = slip.at or _usual_point(patches, region)
-        near = _nearest(patches, *at)
-        receiver = slip.receiver or (float(patches.strike[near]), float(patches.dip[near]), float(rake[near]))
-        stress = greens.stress_mpa(patches, *at, slip.poisson, slip.shear_modulus_gpa)
-        along_strike, up_dip = greens.coulomb_mpa(stress, *receiver, slip.friction)[0].T
-        coulomb = along_strike * np.cos(np.radians(rake)) + up_dip * np.sin(np.radians(rake))
-        assumed = {} if slip.at else {"slip.at": f"[{at[0]:.3f}, {at[1]:.3f}, {at[2]:.1f}]"}
-        assumed |= {} if slip.receiver else {"slip.receiver": str([round(angle) for angle in receiver])}
-        return cls(patches, rake, at, receiver, coulomb, assumed)
+        return cls(slip, patches, at, greens.stress_mpa(patches, *at, slip.poisson, slip.shear_modulus_gpa))
+
+    def seen_from(self, latitude: Floats, longitude: Floats, is_tilt: Sequence[bool]) -> Geometry:
+        keys = self.slip.model_dump(include={"rake", "azimuth", "shear_modulus_gpa", "poisson"})
+        return geometry_of(self.patches, latitude, longitude, is_tilt, **keys)
+
+    def receiver(self, geometry: Geometry) -> tuple[float, float, float]:
+        patches, near = self.patches, _nearest(self.patches, *self.at)
+        nearest = float(patches.strike[near]), float(patches.dip[near]), float(geometry.rake[near])
+        return self.slip.receiver or nearest
+
+    def coulomb_mpa_per_m(self, geometry: Geometry) -> Floats:
+        """(1, patches)."""
+        receiver = self.receiver(geometry)
+        return geometry.along_rake(greens.coulomb_mpa(self.stress_mpa_per_m, *receiver, self.slip.friction))
 
 
 def _patches(slip: SlipSettings) -> Patches:
@@ -63,14 +69,6 @@ def _patches(slip: SlipSettings) -> Patches:
     if is_used.sum() > _MOST_PATCHES:
         raise InputError(f"the fault has over {_MOST_PATCHES} patches; limit it with `within`")
     return patches.take(is_used)
-
-
-def _rakes(patches: Patches, slip: SlipSettings) -> Floats:
-    if slip.azimuth is None:
-        return np.full(len(patches), slip.rake, dtype=float)
-    from_strike = np.radians(patches.strike - slip.azimuth)
-    rake = np.arctan2(np.sin(from_strike), np.cos(from_strike) * np.cos(np.radians(patches.dip)))
-    return np.degrees(rake)
 
 
 def _usual_point(patches: Patches, region: RegionSettings) -> tuple[float, float, float]:
