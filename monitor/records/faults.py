@@ -19,6 +19,11 @@ class Fault:
     def __len__(self) -> int:
         return len(self.latitude)
 
+    def take(self, rows: NDArray[np.intp]) -> "Fault":
+        rectangles = None if self.rectangles is None else self.rectangles[rows]
+        where = tuple(self.where[row] for row in rows)
+        return Fault(self.latitude[rows], self.longitude[rows], self.depth_km[rows], rectangles, where)
+
 
 @dataclass(frozen=True, eq=False)
 class SlipHistory:

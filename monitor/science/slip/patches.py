@@ -14,7 +14,7 @@ from scipy.special import cosdg, sindg
 
 from monitor.errors import InputError
 from monitor.records.faults import Fault
-from monitor.science.slip.sphere import (
+from monitor.records.sphere import (
     EARTH_RADIUS_KM,
     Floats,
     mean_position,
