@@ -104,7 +104,7 @@ def plot_stress_map(
     with panels(path, title, 2, by_time=False) as axes:
         figure = axes[0].get_figure(root=True)
         assert figure is not None
-        figure.set_size_inches(9, 12)
+        figure.set_size_inches(8.5, 11)
         scale = Normalize(0, slip_m.max() or 1)
         slip = PolyCollection(
             outlines, array=slip_m, cmap="YlOrBr", norm=scale, edgecolor=GREY, linewidth=0.3

@@ -23,7 +23,7 @@ _PLUMB, _NEARLY_PLUMB = 1e-9, 0.005
 _LEANS = ((-0.02, -1 / 6), (-0.01, 2 / 3), (0.01, 2 / 3), (0.02, -1 / 6))
 
 _OFF_FACE_KM = 1e-7
-_SLOPE_STEP = 2e-4  # of the distance to the patch
+_SLOPE_STEP = 2e-4  # of the distance to the nearest edge
 
 _Solver = Callable[[Floats, Floats, Floats, float], Floats]
 
@@ -41,8 +41,19 @@ def strain(corners: Floats, points: Floats, slip: Floats, poisson: float) -> Flo
 def slope(corners: Floats, points: Floats, slip: Floats, poisson: float) -> Floats:
     """[M, 2]: the uplift's gradient east and north. By differences, as cutde gives no rotation."""
     points = _off_face(corners, points)
-    step = _SLOPE_STEP * _patch_distance(corners, points)[:, None]
+    step = _SLOPE_STEP * edge_distance(corners, points)[:, None]
+    gradient = _differenced(corners, points, slip, poisson, step)
+    if (beside := _patch_distance(corners, points) < 2 * step[:, 0]).any():
+        # A difference must not span the jump across the patch, so these are extrapolated from further out.
+        corners, points, slip, step = corners[beside], points[beside], slip[beside], step[beside]
+        normal = compute_normal_vectors(corners)
+        away = 2 * step * normal * np.sign(np.vecdot(points - corners[:, 0], normal))[:, None]
+        near, far = (_differenced(corners, points + n * away, slip, poisson, step) for n in (1, 2))
+        gradient[beside] = 2 * near - far
+    return gradient
 
+
+def _differenced(corners: Floats, points: Floats, slip: Floats, poisson: float, step: Floats) -> Floats:
     def uplift(offset: Floats) -> Floats:
         return _patches(cutde.halfspace.disp, corners, points + offset, slip, poisson)[:, 2]
 
