@@ -27,7 +27,7 @@ TRIANGLE_COLUMNS = tuple(f"{name}{corner}" for corner in "123" for name in ("lon
 DEPTH = ("depth", "dep", "深さ")
 _STRIKE, _DIP = ("strike", "走向"), ("dip", "傾斜", "傾斜角")
 _LENGTH, _WIDTH = ("length", "長さ"), ("width", "幅")
-_CORNER_STEMS = (("lat", "latitude"), ("lon", "longitude"), ("depthkm", "depth", "dep"))
+_CORNER_STEMS = (("lat", "latitude"), ("lon", "longitude"), ("depth", "depthkm", "dep"))
 FAULT_NAMES = (
     *LATITUDE, *LONGITUDE, *DEPTH, *_STRIKE, *_DIP, *_LENGTH, *_WIDTH,
     *(stem + corner for stems in _CORNER_STEMS for stem in stems for corner in "123"),

@@ -95,7 +95,7 @@ def plot_stress_map(
     middle = field.longitude.flat[field.longitude.size // 2]
 
     def unwrapped(longitude: Floats) -> Floats:
-        return (longitude - middle + 180) % 360 - 180 + middle  # type: ignore[no-any-return]
+        return (longitude - middle + 180) % 360 - 180 + middle
 
     latitude, longitude, _ = patches.corners
     outlines = list(np.stack([unwrapped(longitude), latitude], axis=-1))

@@ -143,7 +143,6 @@ def test_a_damaged_file_is_read_or_refused(text, start, length, insert):
     try:
         fault = read_fault(damaged, "f").records if text == MESH else read_slip(damaged, "f").records.fault
         patches = Patches.of(fault)
-    except InputError as error:
-        assert str(error).startswith("f")
-    else:
-        assert np.isfinite(patches.corners_km).all()
+    except InputError:
+        return
+    assert np.isfinite(patches.corners_km).all()

@@ -99,10 +99,10 @@ class StressReport:
         strike, dip, rake = _receivers(self.places)[:, 0]
         marks = _positions(self.places)[:2]
         latitude, longitude = _grid(self.patches, marks)
-        is_clear = greens.edge_distance_km(self.patches, latitude.ravel(), longitude.ravel(), depth_km).min(
-            axis=1
-        )
-        is_clear = (is_clear >= greens.ON_EDGE_KM).reshape(latitude.shape)
+        distance_km = greens.edge_distance_km(
+            self.patches, latitude.ravel(), longitude.ravel(), depth_km
+        ).min(axis=1)
+        is_clear = (distance_km >= greens.ON_EDGE_KM).reshape(latitude.shape)
         strain = strain_history(
             self.patches, slip_m, latitude[is_clear], longitude[is_clear], depth_km, self.medium.poisson
         )
