@@ -14,6 +14,7 @@ from monitor.store import Store
 from monitor.times import DAY_US, HOUR_US, parse_time
 from tests.support.station import BOSO, Station, alerts_in, configure, day, with_swarm, write_events
 
+SPARSE = {"every": "7d", "runs": 200}
 STATED = {"covers_from": "2020-01-01", "covers_until": "now"}
 RULES = [
     {"name": "loading", "series": "stress", "field": "lower_mpa", "above": 3, "clear_below": 1},
@@ -38,7 +39,8 @@ def test_boso_2024(tmp_path, shared_data, influxd):
     config = configure(
         tmp_path,
         feed={"path": str(shared_data / "catalogs/jma_daily_boso_2021-2025.csv")},
-        regions={"here": {"catalog": "quakes", "since": "2021-08-01", **BOSO}},
+        # The alert reads no forecast. The `replay` benchmark runs with the default ones.
+        regions={"here": {"catalog": "quakes", "since": "2021-08-01", "forecast": SPARSE, **BOSO}},
         influxdb={"url": influxd.url, "database": "boso_replay"},
     )
     store = replayed(config, parse_time("2021-08-01"), parse_time("2024-04-15"))
