@@ -39,16 +39,21 @@ def gradient_of(row):
 
 
 def test_every_regular_row_of_dc3d(shared_data):
-    rows = [row for row in reference(shared_data, "dc3d_rectangle.csv") if not row["iret"]]
-    assert len(rows) == 381
-    for row in rows:
-        corners, axes = okada_fault(*(row[key] for key in ("depth", "dip", "al1", "al2", "aw1", "aw2")))
-        slip = np.array([[row[f"disl{n}"] for n in "123"]]) @ axes
-        case = corners[None], np.array([[row[key] for key in "xyz"]]), slip, 1 - 0.5 / row["alpha"]
-        gradient = gradient_of(row)
-        assert_close(halfspace.displacement(*case), [row[f"u{key}"] for key in "xyz"])
-        assert_close(halfspace.strain(*case), (gradient + gradient.T)[TENSOR] / 2)
-        assert_close(halfspace.slope(*case), gradient[2, :2], floor=1e-6 * np.abs(gradient).max() + 1e-10)
+    regular = [row for row in reference(shared_data, "dc3d_rectangle.csv") if not row["iret"]]
+    assert len(regular) == 381
+    for alpha in {row["alpha"] for row in regular}:
+        rows = [row for row in regular if row["alpha"] == alpha]
+        pairs = []
+        for row in rows:
+            corners, axes = okada_fault(*(row[key] for key in ("depth", "dip", "al1", "al2", "aw1", "aw2")))
+            pairs.append((corners, [row[key] for key in "xyz"], [row[f"disl{n}"] for n in "123"] @ axes))
+        case = *map(np.array, zip(*pairs, strict=True)), 1 - 0.5 / alpha
+        found = (field(*case) for field in (halfspace.displacement, halfspace.strain, halfspace.slope))
+        for row, displacement, strain, slope in zip(rows, *found, strict=True):
+            gradient = gradient_of(row)
+            assert_close(displacement, [row[f"u{key}"] for key in "xyz"])
+            assert_close(strain, (gradient + gradient.T)[TENSOR] / 2)
+            assert_close(slope, gradient[2, :2], floor=1e-6 * np.abs(gradient).max() + 1e-10)
 
 
 def test_okadas_printed_table(shared_data):
