@@ -8,6 +8,8 @@ feeds:
   jma: {kind: jma}
   # The U.S. Geological Survey. Any other FDSN event service works the same way.
   usgs: {kind: fdsn, url: "https://earthquake.usgs.gov", every: 60s}
+  # Daily GNSS positions, for the `slip` block below; docs/slip.md also shows an address for each station.
+  # geonet: {kind: gnss, path: gnss/final, rapid_path: gnss/rapid, stations: gnss/stations.csv}
 
 # No region sets `since`, so each starts 365 days before the first run. JMA removes daily lists after about
 # two years and its yearly files lag by two to three, so a fixed date would in time reach into a gap.
@@ -20,6 +22,13 @@ regions:
     m_min: 1.5  # as in the study
     # The study's values. Its reference rate is for 0-30 km, so here the rate is estimated instead.
     stress: {a_sigma_mpa: 1.7, stressing_rate_mpa_per_year: 0.05}
+    # Follow the slow slip itself, and draw its stress beside that which the earthquakes imply.
+    # slip:
+    #   feed: geonet
+    #   fault: sagami.msh  # a mesh of the plate interface, which is not shipped
+    #   azimuth: 150  # where the upper plate moves as it slips
+    #   within: {circle: {latitude: 35.2, longitude: 140.6, radius_km: 80}}
+    #   at: [35.35, 140.5, 20]  # where the stress is computed: put it among the swarms' hypocentres
 
   # Off Ito, east Izu, where intruding dikes have caused swarms again and again since 1980.
   east-izu:

@@ -15,7 +15,8 @@ _COLOURS = ("blue", "orange", "purple", "green", "yellow")
 
 
 def chart_of(panel: Panel) -> timeseries.Panel:
-    chart = styles.chart(panel.title, panel.caption, panel.unit, [_query(trace) for trace in panel.traces])
+    queries = list(map(_query_from_zero if panel.starts_at_zero else _query, panel.traces))
+    chart = styles.chart(panel.title, panel.caption, panel.unit, queries)
     chart.no_value("No rows in this time range, or not kept for this region")
     if panel.is_logarithmic:
         chart.scale_distribution(common.ScaleDistributionConfig().type(ScaleDistribution.LOG).log(10))
@@ -38,11 +39,22 @@ def _query(trace: Trace) -> Query:
         groups.append("time($__interval) fill(none)")
     # The last row of each pixel, not a mean: a mean of bounds is no 95% band.
     picked = columns(labels, "" if trace.as_points else "last")
+    if trace.divisor != 1:
+        picked = picked.replace(' AS "', f' / {trace.divisor:.1f} AS "')
     grouping = f" GROUP BY {', '.join(groups)}" if groups else ""
     return Query(
         f'SELECT {picked} FROM "{trace.series}" WHERE {REGION} AND $timeFilter{grouping}',
         alias="$col" + "".join(f" [[tag_{tag}]]" for tag in tags),
     )
+
+
+def _query_from_zero(trace: Trace) -> Query:
+    """InfluxQL cannot subtract a first value, so the changes are added up."""
+    changes = (
+        f'SELECT difference(last("{trace.field}")) AS change FROM "{trace.series}" '
+        f"WHERE {REGION} AND $timeFilter GROUP BY time($__interval) fill(none)"
+    )
+    return Query(f'SELECT cumulative_sum("change") AS "{trace.label}" FROM ({changes})', alias="$col")
 
 
 def _style(chart: timeseries.Panel, trace: Trace, colour: str) -> None:

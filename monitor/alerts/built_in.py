@@ -5,15 +5,19 @@ from dataclasses import dataclass
 
 from monitor.alerts import phrases
 from monitor.alerts.phrases import Phrase
+from monitor.alerts.slip_wording import slip_sentence
 from monitor.alerts.wording import Fields, percent, strain_sentence
 from monitor.config import RegionSettings
 from monitor.config.alerts import Language, Severity, SwarmSettings
 from monitor.science.etas.background import SWARM_RATIO
 from monitor.science.strain.levels import LEVEL_FACTORS
+from monitor.times import DAY_US
 
 SWARM = "swarm"
 STALE_FEED = "stale-feed"
 _STRAIN_CLEARS_AT = 0.7
+# Slow slip comes in pulses, and a pause of a week is no end.
+_SLIP_CLEAR_HOLD_US = 10 * DAY_US
 
 # A message's first line, from the row judged and whether the rule's condition holds.
 Sentence = Callable[[Fields, bool, Language], str]
@@ -29,6 +33,7 @@ class BuiltIn:
     sentence: Sentence
     severity: Severity = "warning"
     applies_to: Callable[[RegionSettings], bool] = lambda region: True
+    clear_hold_us: int = 0
 
 
 def _swarm(fields: Fields, holds: bool, language: Language) -> str:
@@ -65,6 +70,16 @@ BUILT_IN = (
             applies_to=lambda region: region.has_raw_driver,
         )
         for level, factor in enumerate(LEVEL_FACTORS, 1)
+    ),
+    BuiltIn(
+        "slow-slip",
+        "slip",
+        "slipping",
+        above=0.5,
+        clear_below=0.5,
+        sentence=lambda fields, holds, language: slip_sentence(fields, language) + phrases.STOP(language),
+        applies_to=lambda region: region.slip is not None,
+        clear_hold_us=_SLIP_CLEAR_HOLD_US,
     ),
 )
 BUILT_IN_NAMES = (*(rule.name for rule in BUILT_IN), STALE_FEED)

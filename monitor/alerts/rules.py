@@ -95,8 +95,10 @@ def _adjustments(config: Config, name: str, region: str | None) -> list[MannerSe
     ]
 
 
-def _manner(config: Config, severity: Severity, layers: Iterable[MannerSettings]) -> Manner:
-    manner = Manner(severity, remind_every_us=config.alerts.remind_every_us)
+def _manner(
+    config: Config, severity: Severity, layers: Iterable[MannerSettings], clear_hold_us: int = 0
+) -> Manner:
+    manner = Manner(severity, clear_hold_us=clear_hold_us, remind_every_us=config.alerts.remind_every_us)
     for layer in layers:
         manner = replace(
             manner, **layer.model_dump(include=set(MannerSettings.model_fields), exclude_none=True)
@@ -109,7 +111,7 @@ def _built_in(entry: BuiltIn, config: Config, region: str) -> Rule:
     if entry.name == SWARM:
         swarm = config.alerts.swarm
         levels, layers = (swarm.above, swarm.clear_below), [swarm, *layers]
-    manner = _manner(config, entry.severity, layers)
+    manner = _manner(config, entry.severity, layers, entry.clear_hold_us)
     return Rule(entry.name, entry.series, entry.field, *levels, manner=manner, sentence=entry.sentence)
 
 

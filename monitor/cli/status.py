@@ -89,6 +89,7 @@ def _region_lines(region: dict[str, Any]) -> Iterator[str]:
         yield f"{wording.stress_sentence(stress)}, as of {_ago(stress['age_s'])}"
     if strain := region["strain"]:
         yield f"{wording.strain_sentence(strain)}; as of {_ago(strain['age_s'])}"
+    yield from _slip_lines(region["slip"], region["slip_link"])
     if forecasts := region["forecasts"]:
         yield f"Forecast ({wording.model_words(forecasts)}, issued {_ago(forecasts[0]['age_s'])}):"
         yield from (f"  {wording.forecast_sentence(forecast)}" for forecast in forecasts)
@@ -101,6 +102,21 @@ def _region_lines(region: dict[str, Any]) -> Iterator[str]:
     yield from (f"note: {note}" for note in region["notes"])
     if region["assumed"]:
         yield "Assumed: " + ", ".join(f"{key} {value}" for key, value in region["assumed"].items())
+
+
+def _slip_lines(slip: dict[str, Any] | None, link: dict[str, Any] | None) -> Iterator[str]:
+    from monitor.alerts.slip_wording import slip_sentence
+
+    if slip:
+        yield f"{slip_sentence(slip)}; from {slip['stations']} stations, as of {_ago(slip['age_s'])}"
+        yield "Stress from slip {stress_mpa:+.3g} MPa (95%: {lower_mpa:+.3g} to {upper_mpa:+.3g})".format(
+            **slip
+        )
+    if link and "a_sigma_mpa" in link:
+        interval = "{a_sigma_lower_mpa:.2g} to {a_sigma_upper_mpa:.2g}".format(**link)
+        yield f"Fitted A-sigma {link['a_sigma_mpa']:.2g} MPa (95%: {interval})"
+    elif link and "note" in link:
+        yield link["note"]
 
 
 def _record_lines(scoreboard: list[dict[str, Any]]) -> Iterator[str]:

@@ -13,6 +13,7 @@ class Trace:
     field: str
     band: tuple[str, str] | None = None  # the fields of the 95% interval
     as_points: bool = False  # each row stands alone, and is not joined to the next
+    divisor: float = 1  # from the field's unit to the panel's
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,9 @@ class Panel:
     caption: str
     traces: tuple[Trace, ...]
     is_logarithmic: bool = False
+    # For lines that count from different origins: each is drawn less its first value in view, without a band.
+    starts_at_zero: bool = False
+    needs_a_value: bool = False  # the page leaves it out while the latest row has none
 
 
 PANELS = (
@@ -48,6 +52,56 @@ PANELS = (
             Trace("as known then", "stress", "stress_mpa", ("lower_mpa", "upper_mpa")),
             Trace("in hindsight", "stress_hindsight", "stress_mpa"),
         ),
+    ),
+    Panel(
+        "two_stresses",
+        "Geodetic and seismic stress",
+        "MPa",
+        "Both start from zero in this time range and include the steady loading. Geodetic stress is for one "
+        "point; seismic stress is for the whole region and scales with A-sigma. Bands are shown apart.",
+        (Trace("from slip", "slip", "loaded_stress_mpa"), Trace("from earthquakes", "stress", "stress_mpa")),
+        starts_at_zero=True,
+    ),
+    Panel(
+        "slip",
+        "Stress from slow slip",
+        "MPa",
+        "Coulomb stress at the region's chosen point, from GNSS or tilt, as known then, with the 95% band.",
+        (Trace("from slip", "slip", "stress_mpa", ("lower_mpa", "upper_mpa")),),
+    ),
+    Panel(
+        "moment_rate",
+        "Moment rate of slow slip",
+        "10¹⁸ N m a day",
+        "As known each day, with the 95% band. One unit for one day makes Mw 5.9.",
+        (
+            Trace(
+                "moment rate",
+                "slip",
+                "moment_rate_nm_per_day",
+                ("moment_rate_lower_nm_per_day", "moment_rate_upper_nm_per_day"),
+                divisor=1e18,
+            ),
+        ),
+    ),
+    Panel(
+        "slip_rate",
+        "Earthquakes expected from slip",
+        "events a day",
+        "What the geodetic stress leads one to expect, and what was counted.",
+        (
+            Trace("expected", "slip_link", "expected_per_day"),
+            Trace("observed", "slip_link", "observed_per_day", as_points=True),
+        ),
+    ),
+    Panel(
+        "a_sigma",
+        "Fitted A-sigma",
+        "MPa",
+        "What makes the geodetic stress fit the catalog, with the 95% band. It scales with that stress.",
+        (Trace("A-sigma", "slip_link", "a_sigma_mpa", ("a_sigma_lower_mpa", "a_sigma_upper_mpa")),),
+        is_logarithmic=True,
+        needs_a_value=True,
     ),
     Panel(
         "strain",

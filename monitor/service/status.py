@@ -4,6 +4,7 @@ from typing import Any
 
 from monitor.alerts import DISCLAIMER
 from monitor.analyses.etas import AdaptiveEtas
+from monitor.analyses.slip.rows import POINT_FIELDS, RECEIVER_FIELDS
 from monitor.config import Config, RegionSettings
 from monitor.records import Span, subtract
 from monitor.service.daemon import HEARTBEAT_US
@@ -137,7 +138,7 @@ def read_region(config: Config, store: Store, name: str, now_us: int) -> dict[st
     settings = config.regions[name]
     latest = {
         series: next((public_row(row, now_us) for row in store.results.latest(name, series)), None)
-        for series in ("stress", "background", "catalog_health", "strain")
+        for series in ("stress", "background", "catalog_health", "strain", "slip", "slip_link")
     }
     forecasts, scoreboard = (
         sorted(store.results.latest(name, series), key=lambda row: parse_duration(row.key))
@@ -145,7 +146,11 @@ def read_region(config: Config, store: Store, name: str, now_us: int) -> dict[st
     )
     notes = [
         fields["note"]
-        for fields in (latest["catalog_health"] or {}, *(row.fields for row in forecasts[:1]))
+        for fields in (
+            latest["catalog_health"] or {},
+            latest["slip"] or {},
+            *(row.fields for row in forecasts[:1]),
+        )
         if "note" in fields
     ]
     return {
@@ -155,7 +160,16 @@ def read_region(config: Config, store: Store, name: str, now_us: int) -> dict[st
         "forecasts": [public_row(row, now_us) for row in forecasts],
         "scoreboard": [public_row(row, now_us) for row in scoreboard],
         "notes": notes,
-        "assumed": _assumed(settings, latest["background"], store.facts.get(("since", name))),
+        "assumed": _assumed(settings, latest["background"], store.facts.get(("since", name)))
+        | _assumed_of_slip(settings, latest["slip"]),
+    }
+
+
+def _assumed_of_slip(settings: RegionSettings, slip: dict[str, Any] | None) -> dict[str, str]:
+    return {
+        f"slip.{key}": str([round(slip[name], digits) for name in names])
+        for key, names, digits in (("at", POINT_FIELDS, 3), ("receiver", RECEIVER_FIELDS, None))
+        if slip and settings.slip and getattr(settings.slip, key) is None
     }
 
 

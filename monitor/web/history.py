@@ -88,7 +88,8 @@ def fair_share(counts: list[int], budget: int) -> int:
 
 
 def _is_kept(view: View, region: str, panel: Panel) -> bool:
-    return bool(view.survey.newest(region, panel.traces[0].series, ALL_TIME, 1))
+    latest = view.survey.newest(region, panel.traces[0].series, ALL_TIME, 1)
+    return bool(latest) and (not panel.needs_a_value or panel.traces[0].field in latest[0].fields)
 
 
 def _panel(view: View, region: str, panel: Panel, bins: list[Span], key: str | None = None) -> dict[str, Any]:
@@ -98,6 +99,8 @@ def _panel(view: View, region: str, panel: Panel, bins: list[Span], key: str | N
         _trace(t, view.survey.envelopes(region, t.series, bins, (t.field, *(t.band or ())), key))
         for t in panel.traces
     ]
+    if panel.starts_at_zero:
+        _from_common_start(traces)
     feed = spec.feed(settings) if spec else settings.catalog
     unit = latest[0].fields.get("unit") if latest and panel.unit == panels.FEED_UNIT else None
     return _chart(panel, feed, traces) | {"unit": unit or panel.unit}
@@ -109,8 +112,20 @@ def _chart(panel: Panel, feed: str, traces: list[dict[str, Any]]) -> dict[str, A
 
 
 def _trace(trace: Trace, envelopes: list[Envelope]) -> dict[str, Any]:
-    points = [[first_us // 1000, last_us // 1000, *values] for first_us, last_us, *values in envelopes]
+    points = [
+        [first_us // 1000, last_us // 1000, *(value and value / trace.divisor for value in values)]
+        for first_us, last_us, *values in envelopes
+    ]
     return {"label": trace.label, "as_points": trace.as_points, "points": points}
+
+
+def _from_common_start(traces: list[dict[str, Any]]) -> None:
+    """Cuts the lines to the first time that all have reached, and makes them zero there."""
+    start_ms = max((trace["points"][0][0] for trace in traces if trace["points"]), default=0)
+    for trace in traces:
+        points = [point for point in trace["points"] if point[1] >= start_ms]
+        zero = (points[0][2] + points[0][3]) / 2 if points else 0
+        trace["points"] = [[*point[:2], point[2] - zero, point[3] - zero, None, None] for point in points]
 
 
 def _driver_panel(view: View, region: str, bins: list[Span]) -> list[dict[str, Any]]:
@@ -118,6 +133,12 @@ def _driver_panel(view: View, region: str, bins: list[Span]) -> list[dict[str, A
     settings = view.config.regions[region]
     if not settings.driver or settings.has_raw_driver:
         return []
+    if settings.has_slip_driver:
+        trace = Trace("stressing rate", "slip", "stressing_rate_mpa_per_day")
+        caption = "What pushes activity up: the rate of the stress from slow slip."
+        return [
+            _panel(view, region, Panel("driver", "Driver: slow slip", "MPa a day", caption, (trace,)), bins)
+        ]
     feed = settings.driver.feed
     unit = view.config.feeds[feed].output_unit or panels.FEED_UNIT
     panel = Panel("driver", f"Driver: {feed}", unit, "What pushes activity up, as its feed gives it.", ())

@@ -76,7 +76,7 @@ def test_finals_replace_rapids_which_are_moved_onto_them(tmp_path):
     assert network.poll() == 5
     station = network.stations["A"]
     assert FIRST_US + 32 * DAY_US not in station.day_us
-    assert station.value[32:35] == pytest.approx(MM[33:36] + [[0], [0], [1]])
+    assert station.value[32:35] == pytest.approx(MM[33:36] + np.array([[0], [0], [1]]))
 
     (tmp_path / "final" / "A.txt").write_text("<html>")
     network.restart()
@@ -145,7 +145,9 @@ def test_an_address_for_each_station(tmp_path):
 def test_only_the_end_of_a_growing_file_is_parsed(monkeypatch):
     lines = []
     monkeypatch.setattr(
-        gnss_file, "read_gnss", lambda data, *a, **k: lines.append(data.count(b"\n")) or read_gnss(data, *a, **k)
+        gnss_file,
+        "read_gnss",
+        lambda data, *a, **k: lines.append(data.count(b"\n")) or read_gnss(data, *a, **k),
     )
     file = GnssFile("A", GnssSettings(kind="gnss", path="."))
     for days in range(300, 380, 4):

@@ -17,7 +17,9 @@ TENV3_HEADER = (
 def _ngl_start(name, day):
     when, mjd = FIRST_DAY + timedelta(int(day)), 58849 + int(day)
     week, weekday = divmod(mjd - 44244, 7)
-    return f"{name} {when.strftime('%y%b%d').upper()} {2020 + (day + 0.5) / 365.25:.4f} {mjd} {week} {weekday}"
+    return (
+        f"{name} {when.strftime('%y%b%d').upper()} {2020 + (day + 0.5) / 365.25:.4f} {mjd} {week} {weekday}"
+    )
 
 
 def _rows(days, position_mm):
@@ -26,7 +28,8 @@ def _rows(days, position_mm):
 
 def tenv(name, days, position_mm):
     return "".join(
-        f"{_ngl_start(name, day)} {east:.6f} {north:.6f} {up:.6f} 0.0000 0.002000 0.002100 0.006000 0.1 0.1 0.1\n"
+        f"{_ngl_start(name, day)} {east:.6f} {north:.6f} {up:.6f} 0.0000 "
+        "0.002000 0.002100 0.006000 0.1 0.1 0.1\n"
         for day, east, north, up in _rows(days, position_mm)
     )
 

@@ -7,7 +7,7 @@ import { ACTIVITY, ago, expected, horizon, isDelayed, number, percent, range, se
 const answer = (tone, question, verdict, ...lines) =>
   html(`section.answer.${tone}`, html("h2", question), html("p.verdict", verdict), lines.map((line) => line && html("p", line)));
 
-function driving(report, { activity, background: rate, stress, strain, trusted }) {
+function driving(report, { activity, background: rate, stress, strain, slip, trusted }) {
   const [tone, , verdict] = ACTIVITY[activity];
   const lines = rate ? [
     (!trusted || isDelayed(rate)) && html("b", `Last known, ${ago(rate.age_s)}:`),
@@ -18,6 +18,10 @@ function driving(report, { activity, background: rate, stress, strain, trusted }
   if (strain?.change_ratio !== undefined) {
     const doubt = strain.rain_suspect || strain.weather_missing ? "; weather may be the cause" : "";
     lines.push(`Strain changed by ${tenths(strain.change_ratio)} times its noise level in 24 h (${ago(strain.age_s)})${doubt}.`);
+  }
+  if (slip) {
+    const size = "episode_mw" in slip ? `, Mw ${tenths(slip.episode_mw)} so far` : "";
+    lines.push([slip.slipping ? html("b", `Slow slip is under way${size}`) : "No slow slip stands out", ` (${ago(slip.age_s)}).`]);
   }
   return answer(tone, "Is something driving this?", verdict, ...lines);
 }
