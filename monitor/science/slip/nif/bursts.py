@@ -17,7 +17,7 @@ from monitor.science.slip.nif.network import Floats, Network
 DURATIONS_DAYS = np.array([3, 5, 8, 12, 18, 28])
 _HEADROOM = 2.0  # the prior's size over the slip rate expected
 _BLUR_DAYS = 2.0
-_SPREAD_TO_NEIGHBOURS = 0.3
+_SPREAD_TO_NEIGHBOURS = 0.1
 # The share of the threshold that a match must keep when its best station is left out.
 _WITHOUT_BEST_STATION = 0.7
 
@@ -53,6 +53,7 @@ def match(
     score = ramps @ np.array([day.score for day in found])
     information = np.maximum(ramps**2 @ np.array([day.information for day in found]), 1e-12)
     sigmas = score / np.sqrt(information)
+    sigmas /= _roughness(steps, ramps, sigmas.max(axis=1))[:, None]
     scaled = sigmas / excess[:, None]
     duration, source = np.unravel_index(scaled.argmax(), scaled.shape)
     if scaled.max() <= 0:
@@ -66,6 +67,15 @@ def match(
     weight *= np.sqrt(information[duration]) / (network.moment_nm @ network.sources)
     activity = _HEADROOM * network.sources @ (weight * rate) / weight.sum()
     return Match(sigmas, float(significance), int(DURATIONS_DAYS[duration]), activity)
+
+
+def _roughness(steps: Sequence[Step], ramps: Floats, sigmas: Floats) -> Floats:
+    """How much noisier than modelled each ramp's days were, as in a storm, leaving out what it explains."""
+    squares = [np.nansum(step.weighted * step.innovation) for step in steps]
+    counts = [(step.used & ~step.freed).sum() for step in steps]
+    weights = (ramps / ramps.max(axis=1, keepdims=True)) ** 2
+    unexplained = weights @ squares - np.maximum(sigmas, 0) ** 2
+    return np.asarray(np.sqrt(np.maximum(unexplained / np.maximum(weights @ counts, 1), 1)))
 
 
 def _without_best_station(network: Network, steps: Sequence[Step], ramp: Floats, pattern: Floats) -> float:

@@ -46,7 +46,7 @@ class Network:
     @cached_property
     def correlation(self) -> Floats:
         """Of the shapes' slip rates: one part moves all together, and the rest is smooth."""
-        return 0.4 + 0.6 * np.exp(-0.5 * self.separation**2)
+        return 0.1 + 0.9 * np.exp(-0.5 * self.separation**2)
 
     @cached_property
     def sources(self) -> Floats:
@@ -90,7 +90,7 @@ def build_network(
     bumps = np.exp(-0.5 * (cdist(centres_km, nodes_km) / (0.6 * spacing_km)) ** 2)
     # They add up to one among the nodes, and fade out beyond them.
     bumps /= np.maximum(bumps.sum(axis=1, keepdims=True), 0.5)
-    bumps[bumps < 1e-6] = 0
+    bumps[bumps < 1e-3] = 0
     separation = cdist(nodes_km, nodes_km) / spacing_km
     return Network(
         is_tilt, station, component, unit, response @ bumps, bumps, separation, patch_moment_nm, centres_km

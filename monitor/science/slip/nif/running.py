@@ -137,6 +137,7 @@ class RunningFilter:
         activity = bursts.follow(network, rates)
         self._revise(first, [replace(day, activity=row) for day, row in zip(days, activity, strict=True)])
         is_open = today - moving_day < _STILL_DAYS_TO_END
+        episode = replace(episode, significance=max(episode.significance, float(sigmas)))
         return replace(episode, last_day=today, moving_day=moving_day, start_day=start_day, is_open=is_open)
 
     def _learn(self, sigma: Floats, found: bursts.Match) -> None:
