@@ -23,8 +23,8 @@ def _findings(seed: int, place: str, loading_error: float) -> Any:
     factor = float(np.exp(np.random.default_rng([seed, 1]).normal(0, loading_error)))
     with tempfile.TemporaryDirectory() as name:
         truth = example.simulate(DATA / "geodesy", Path(name), seed, place, factor)
-        # One cycle over the whole year: the results are those of a cycle for each day.
-        example.run(Path(name), from_day=example.DAYS + 1)
+        # The year is loaded at once: the results are those of a cycle for each day.
+        example.run(Path(name), from_day=example.DAYS)
         return example.findings(Path(name), truth)
 
 
@@ -48,7 +48,14 @@ def _rows() -> Iterator[list[object]]:
 def main() -> None:
     if has_data(_TITLE):
         sys.path.append(str(Path(__file__).resolve().parents[1] / "examples"))
-        header = ("Swarm", "Quantity", "Estimates", "Median error (range)", "On target", "95% interval covers")
+        header = (
+            "Swarm",
+            "Quantity",
+            "Estimates",
+            "Median error (range)",
+            "On target",
+            "95% interval covers",
+        )
         table(_TITLE, header, _rows())
 
 

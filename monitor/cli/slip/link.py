@@ -36,9 +36,9 @@ def link(
     ],
     from_us: Annotated[
         int | None,
-        options.time_option("--from", "The start, best months before the slip. Default: the stress's."),
+        options.time_option("--from", "The start, best months before the slip. Default: that of both files."),
     ] = None,
-    to_us: Annotated[int | None, options.time_option("--to", "The end. Default: the stress's.")] = None,
+    to_us: Annotated[int | None, options.time_option("--to", "The end. Default: that of both files.")] = None,
     scale_error: Annotated[
         float,
         options.parsed("--scale-error", _log_error, "SD", "Of the stress's logarithm, beyond its band."),
@@ -61,6 +61,9 @@ def link(
 
     history = _history_of(stress, tables)
     window = Span(*_window_us(stress, history, from_us, to_us))
+    if from_us is None or to_us is None:
+        start_us, end_us = _within_catalog_us(file, tables, *window)
+        window = Span(start_us if from_us is None else from_us, end_us if to_us is None else to_us)
     counted = reading.counted_events(file, tables, m_min, Span(window.start_us, window.end_us + 1), gaps)
 
     def days(time_us: object) -> np.ndarray:
@@ -116,6 +119,23 @@ def _window_us(
         note(f"{path}: the stress is taken as constant before {format_second(first_us)}")
     if to_us > last_us + DAY_US:
         note(f"{path}: the stress is taken as constant after {format_second(last_us)}")
+    return from_us, to_us
+
+
+def _within_catalog_us(path: Path, tables: TableFlags, from_us: int, to_us: int) -> tuple[int, int]:
+    """Time that a catalog does not reach would read as quiet, and lower the resting rate."""
+    from monitor.cli.reading import table_options
+    from monitor.formats import read_catalog, read_file
+
+    with table_options(path, tables) as table:
+        time_us = read_catalog(read_file(path), str(path), table).records.time_us
+    if len(time_us) < 2 or time_us[0] >= to_us or time_us[-1] <= from_us:
+        return from_us, to_us
+    first_us, last_us, slack_us = int(time_us[0]), int(time_us[-1]), int((time_us[1:] - time_us[:-1]).max())
+    if first_us - from_us > slack_us:
+        from_us = first_us
+    if to_us - last_us > slack_us:
+        to_us = last_us
     return from_us, to_us
 
 

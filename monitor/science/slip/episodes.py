@@ -20,6 +20,8 @@ _STANDS_OUT_SDS = 4.5
 # The level on either side of an episode is the median of this many samples.
 _LEVEL_SAMPLES = 30
 _ENOUGH_TO_SHOW_NOISE = 20
+# Of the record's range. A filter that rests between episodes has no scatter, yet keeps revising a little.
+_LEAST_NOISE_SHARE = 0.005
 # An inversion smears slip in time, and a filter sees it late.
 _SMEAR_SAMPLES = 3
 # Errors of shape are alike over this share of an episode's change.
@@ -143,16 +145,16 @@ def _moving_steps(geodetic: GeodeticStress) -> tuple[NDArray[np.bool_], float]:
     if not ceiling_mpa:
         return steps != 0, 0.0
     moving = np.zeros(len(steps), dtype=bool)
-    noise_mpa, lag = 0.0, 1
+    scatter_mpa, noise_mpa, lag = 0.0, _LEAST_NOISE_SHARE * float(np.ptp(raw)), 1
     while lag <= max(len(steps) // 4, 1):
         rest = np.append(0.0, np.cumsum(np.where(moving, 0.0, steps)))
         changes = np.abs(rest[lag:] - rest[:-lag])
         quiet = raw[np.append(True, ~moving)]
         if len(quiet) > lag:
-            scatter_mpa = _MEDIAN_TO_SD * np.median(np.abs(quiet[lag:] - quiet[:-lag])) / np.sqrt(2)
-            noise_mpa = min(max(noise_mpa, float(scatter_mpa)), ceiling_mpa)
+            scatter_mpa = _MEDIAN_TO_SD * float(np.median(np.abs(quiet[lag:] - quiet[:-lag]))) / math.sqrt(2)
+            noise_mpa = min(max(noise_mpa, scatter_mpa), ceiling_mpa)
         # A short record shows too little of its slow noise, so the stated error has a say.
-        least_mpa = max(noise_mpa, ceiling_mpa / 4)
+        least_mpa = max(noise_mpa, min(ceiling_mpa / 4, 3 * scatter_mpa))
         for start in np.flatnonzero(changes > _STANDS_OUT_SDS * np.sqrt(2) * least_mpa):
             moving[max(start - _SMEAR_SAMPLES, 0) : start + lag + _SMEAR_SAMPLES] = True
         lag *= 2
@@ -162,7 +164,7 @@ def _moving_steps(geodetic: GeodeticStress) -> tuple[NDArray[np.bool_], float]:
 def _noise_ceiling_mpa(geodetic: GeodeticStress) -> float:
     """More scatter than this is signal: the stated error, or else what the roughness allows."""
     if geodetic.error_mpa is not None and geodetic.error_mpa.any():
-        return float(np.median(geodetic.error_mpa))
+        return float(np.median(geodetic.error_mpa[geodetic.error_mpa > geodetic.error_mpa.max() / 10]))
     if len(geodetic.time_days) < _ENOUGH_TO_SHOW_NOISE:
         return 0.0
     return 3 * _MEDIAN_TO_SD * float(np.median(np.abs(np.diff(geodetic.stress_mpa, 2)))) / math.sqrt(6)
