@@ -11,6 +11,7 @@ from monitor.feeds.gnss_settings import GnssSettings
 from monitor.feeds.gnss_sources import DiskSource, Source, WebSource
 from monitor.feeds.http import wait
 from monitor.feeds.watched import WatchedFile
+from monitor.formats import TableOptions
 from monitor.formats.gnss import placed, read_stations
 from monitor.records import Site, Span, StationDays, intersect
 from monitor.records.geodesy_documents import to_documents
@@ -53,10 +54,14 @@ class GnssFeed(Feed[GnssSettings]):
         finals = self._wanted(self._finals)
         # Without its finals, a station's rapids would overwrite them in the store.
         had_finals = set(cursor.get("finals", ()) if self._finals.problems else ())
-        cursor = {"finals": sorted({name for name, _ in finals} | had_finals)}
         stations = self._usable(self._best(finals, had_finals, notes), now_us, notes)
+        last_us = {name: int(station.day_us[-1]) for (name, _), station in stations.items()}
+        known_us = cursor.get("last_us", {}) if problems else {}
+        unread_us = {name: day_us for name, day_us in known_us.items() if name not in last_us}
+        cursor = {"finals": sorted({name for name, _ in finals} | had_finals), "last_us": last_us | unread_us}
         if stations:
-            yield from self._news(stations, cursor, is_whole=not self._delivered and not problems)
+            covers = covered(list(stations.values()), self.settings.min_share, unread_us.values())
+            yield from self._news(stations, covers, cursor, is_whole=not self._delivered and not problems)
             self._delivered |= stations
         elif not notes:
             notes.append("No station has a finished day in the regions' time yet.")
@@ -73,7 +78,8 @@ class GnssFeed(Feed[GnssSettings]):
             return
         try:
             if (content := self._table.read()).digest != self._table_digest:
-                self._sites = read_stations(content.data, self._table.name).records
+                options = TableOptions(encoding=self.settings.encoding)
+                self._sites = read_stations(content.data, self._table.name, options).records
                 self._table_digest = content.digest
         except (InputError, FeedError) as error:
             raise FeedError(str(error).replace("check `path`", "check `stations`")) from None
@@ -116,14 +122,17 @@ class GnssFeed(Feed[GnssSettings]):
         return {(station.name.upper(), station.is_tilt): station for station in cut if len(station)}
 
     def _news(
-        self, stations: dict[tuple[str, bool], StationDays], cursor: Cursor, is_whole: bool
+        self,
+        stations: dict[tuple[str, bool], StationDays],
+        covers: list[Span],
+        cursor: Cursor,
+        is_whole: bool,
     ) -> Iterator[Batch]:
         """`is_whole`: from their first day on, these are all that the store should hold."""
         news = [changes(self._delivered.get(key), station) for key, station in stations.items()]
         news = [station for station in news if len(station)]
         if not news:
             return
-        covers = covered(list(stations.values()), self.settings.min_share)
         end_us = max(int(station.day_us[-1]) for station in news) + DAY_US
         for start_us in range(min(int(station.day_us[0]) for station in news), end_us, _PIECE_US):
             wait(self.stop, 0)

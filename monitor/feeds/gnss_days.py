@@ -1,6 +1,6 @@
 """From stations' readings to what a `gnss` feed delivers: the best of each day, and the days covered."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -31,7 +31,7 @@ def continued(final: StationDays, rapid: StationDays) -> StationDays | None:
             shift[:] = 0
     elif (np.abs(later.value[:5, :2] - final.value[-1, :2]) > _OTHER_ORIGIN).all(axis=0).any():
         return None
-    return final.updated(replace(later, value=later.value + shift, site=final.site or rapid.site))
+    return final.updated(replace(later, value=later.value + shift))
 
 
 def changes(old: StationDays | None, new: StationDays) -> StationDays:
@@ -49,8 +49,11 @@ def changes(old: StationDays | None, new: StationDays) -> StationDays:
     return new[~is_same].updated(replace(new, day_us=old.day_us[is_gone], value=nothing, sigma=nothing))
 
 
-def covered(stations: Sequence[StationDays], min_share: float) -> list[Span]:
-    """The days on which enough of the network reported, each with its end but not its start."""
+def covered(stations: Sequence[StationDays], min_share: float, unread_us: Iterable[int]) -> list[Span]:
+    """The days on which enough of the network reported, each with its end but not its start.
+
+    `unread_us` has the last known day of each station whose file cannot be read now.
+    """
     first_us = min(int(station.day_us[0]) for station in stations)
     count = (max(int(station.day_us[-1]) for station in stations) - first_us) // DAY_US + 1
     reporting, joining = np.zeros(count, int), np.zeros(count + _MEMBER_DAYS + 1, int)
@@ -60,6 +63,10 @@ def covered(stations: Sequence[StationDays], min_share: float) -> list[Span]:
         breaks = np.flatnonzero(np.diff(days) > _MEMBER_DAYS)
         joining[days[np.r_[0, breaks + 1]]] += 1
         joining[days[np.r_[breaks, -1]] + _MEMBER_DAYS] -= 1
+    for last_us in unread_us:
+        last = (last_us - first_us) // DAY_US
+        joining[np.clip(last + 1, 0, count)] += 1
+        joining[np.clip(last + _MEMBER_DAYS, 0, count)] -= 1
     is_enough = (reporting > 0) & (reporting >= min_share * joining.cumsum()[:count])
     edges: NDArray[np.int64] = np.flatnonzero(np.diff(np.r_[0, is_enough, 0])) * DAY_US + first_us + 1
     return merge(Span(*pair) for pair in edges.reshape(-1, 2).tolist())

@@ -2,7 +2,7 @@
 
 import re
 import zlib
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -64,8 +64,7 @@ class GnssFile:
         merged = joined([*settled.stations, *reading.records])
         if DAILY_MEANS in reading.notes or _count(merged) != _count([*settled.stations, *reading.records]):
             return False
-        sites = {station.name: station.site for station in settled.stations}
-        self.stations = [replace(station, site=sites.get(station.name) or station.site) for station in merged]
+        self.stations = merged
         if _count(reading.records) > 2 * _TAIL_DAYS * len(merged):
             self._settle(data, settled.head)
         return True

@@ -1,5 +1,6 @@
 """Where a `gnss` feed's files are: on disk or on the web. One that fails keeps its last good reading."""
 
+import operator
 import threading
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
@@ -31,6 +32,8 @@ class Source(ABC):
         self._settings, self._stop = settings, stop
         self._files: dict[str, GnssFile] = {}
         self._problems: list[str] = []
+        self._joined_parts: list[list[StationDays]] = []
+        self._joined: list[StationDays] = []
 
     @abstractmethod
     def refresh(self, names: Sequence[str]) -> None:
@@ -38,7 +41,14 @@ class Source(ABC):
 
     @property
     def stations(self) -> list[StationDays]:
-        return joined(station for _, file in sorted(self._files.items()) for station in file.stations)
+        parts = [file.stations for _, file in sorted(self._files.items())]
+        # A file for each day makes thousands, of which only the last are new.
+        count = len(self._joined_parts)
+        if count > len(parts) or any(map(operator.is_not, self._joined_parts, parts)):
+            count, self._joined = 0, []
+        self._joined = joined([*self._joined, *(station for part in parts[count:] for station in part)])
+        self._joined_parts = parts
+        return self._joined
 
     @property
     def problems(self) -> list[str]:

@@ -61,11 +61,10 @@ def read_stations(data: bytes, source: str, options: TableOptions = NO_OPTIONS) 
 
 def joined(stations: Iterable[StationDays]) -> list[StationDays]:
     """One for each name and instrument, in order of name. Where two share a day, the later holds."""
-    found: dict[tuple[str, bool], StationDays] = {}
+    found: dict[tuple[str, bool], list[StationDays]] = {}
     for station in stations:
-        key = station.name.upper(), station.is_tilt
-        found[key] = found[key].updated(station) if key in found else station
-    return [found[key] for key in sorted(found)]
+        found.setdefault((station.name.upper(), station.is_tilt), []).append(station)
+    return [first.updated(*later) if later else first for _, (first, *later) in sorted(found.items())]
 
 
 def placed(stations: Iterable[StationDays], sites: Mapping[str, Site]) -> list[StationDays]:

@@ -19,7 +19,7 @@ from monitor.formats.tables import (
     read_texts,
     read_times,
 )
-from monitor.formats.tables.names import TIME_NAMES, fold
+from monitor.formats.tables.names import DATE, TIME_NAMES, fold
 from monitor.formats.tables.position import LATITUDE, LONGITUDE
 from monitor.records import Site
 from monitor.times import DAY_US
@@ -53,8 +53,11 @@ _AXES = {
 }
 _SIGMA = "(?:sig|sigma|s|sd|std|stddev|stddeviation|err|error|unc|uncertainty)"
 _QUALIFIER = "(?:d|delta|disp|displacement|tilt)?"
+_YEARS = ("decimalyear", "decyear", "decyr", "yyyyyyyy", "year", "time", "epoch", "t")
+_DECIMAL_YEAR = re.compile(r"\s*(?:19|20)\d\d[.,]\d{4,}\s*")
+_ROUNDING_DAYS = 0.1
 _KNOWN_NAMES = (
-    *STATION, *LATITUDE, *LONGITUDE,
+    *STATION, *_YEARS, *LATITUDE, *LONGITUDE,
     *(
         f"{before}{name}{unit}"
         for names in _AXES.values() for name in names
@@ -134,11 +137,28 @@ def sites_of(table: Table, names: Sequence[str]) -> dict[str, Site]:
 
 def _times(table: Table, options: TableOptions) -> tuple[NDArray[np.int64], tuple[str, ...]]:
     above = tuple(table.notes)
+    for column in table.named(_YEARS):
+        if column.cells and all(map(_DECIMAL_YEAR.fullmatch, column.cells)) and not table.find(DATE):
+            return _from_decimal_years(read_numbers(column)), (
+                *above,
+                f"{column.title!r} was read as decimal years",
+            )
     time_us = read_times(table, options)
     if any(note.startswith(f"the time of day is missing in {len(time_us):,} ") for note in table.notes):
         # A date names a day, in whatever zone; as a local midnight it would fall on the day before.
         return read_times(table, replace(options, timezone=UTC)) + _NOON_US, above
     return time_us, tuple(table.notes)
+
+
+def _from_decimal_years(years: NDArray[np.float64]) -> NDArray[np.int64]:
+    whole = np.floor(years).astype(np.int64) - 1970
+    start_us, end_us = (
+        (whole + more).astype("datetime64[Y]").astype("datetime64[us]").astype(np.int64) for more in (0, 1)
+    )
+    days = years % 1 * (end_us - start_us) / DAY_US
+    # Some mark a day by its noon and some by its start, which rounding may put just before midnight.
+    time_us: NDArray[np.int64] = start_us + np.floor(days + _ROUNDING_DAYS).astype(np.int64) * DAY_US
+    return time_us
 
 
 def _with_unit(column: Column) -> Column:

@@ -36,15 +36,16 @@ class StationDays:
     def __getitem__(self, rows: slice | NDArray[Any]) -> Self:
         return replace(self, day_us=self.day_us[rows], value=self.value[rows], sigma=self.sigma[rows])
 
-    def updated(self, newer: "StationDays") -> Self:
-        """With the days of both; `newer` holds where they share one."""
-        day_us, rows = np.unique(np.concatenate([newer.day_us, self.day_us]), return_index=True)
+    def updated(self, *newer: "StationDays") -> Self:
+        """With the days of all, the last holding where several have one; and the first site known."""
+        parts = [*newer[::-1], self]
+        day_us, rows = np.unique(np.concatenate([part.day_us for part in parts]), return_index=True)
         return replace(
             self,
             day_us=day_us,
-            value=np.concatenate([newer.value, self.value])[rows],
-            sigma=np.concatenate([newer.sigma, self.sigma])[rows],
-            site=newer.site or self.site,
+            value=np.concatenate([part.value for part in parts])[rows],
+            sigma=np.concatenate([part.sigma for part in parts])[rows],
+            site=next((part.site for part in parts[::-1] if part.site), None),
         )
 
 

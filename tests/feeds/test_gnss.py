@@ -120,6 +120,27 @@ def test_a_day_is_covered_when_half_the_network_has_reported(tmp_path):
     assert network.covered == [[0, 5], [8, 18]]
 
 
+def test_stations_that_cannot_be_read_at_a_restart_still_count_as_the_network(tmp_path):
+    network = Network(tmp_path)
+    network.write("ABC", range(10))
+    network.poll()
+    network.write("A", range(15))
+    for name in "BC":
+        (tmp_path / "final" / f"{name}.txt").write_text("<html>")
+    network.restart()
+    network.poll()
+    assert network.covered == [[0, 10]]
+
+
+def test_a_file_for_each_day(tmp_path):
+    network = Network(tmp_path)
+    for day, east_mm in [(1, 1), (2, 2), (4, 4), (3, 3), (2, 7)]:
+        rows = "".join(f"{name},2020-01-0{day},35,140,{east_mm},0\n" for name in "AB")
+        (tmp_path / "final" / f"{day}.csv").write_text("station,date,lat,lon,east_mm,north_mm\n" + rows)
+        assert network.poll() == 2
+    assert (network.stations["B"].value[:, 0].tolist(), network.covered) == ([1, 7, 3, 4], [[0, 4]])
+
+
 def test_a_half_written_line_waits(tmp_path):
     network = Network(tmp_path)
     network.write("A", range(5))

@@ -75,6 +75,13 @@ def test_a_date_stays_its_day_in_any_zone():
     assert one(table(DAYS, MM), TableOptions(timezone(timedelta(hours=9)))).day_us[0] == FIRST_US
 
 
+@pytest.mark.parametrize("part_of_day", [0, 0.5])
+def test_decimal_years_name_their_day(part_of_day):
+    rows = (f"{2020 + (day + part_of_day) / 366:.4f} 1.0 2.0\n" for day in range(366))
+    station = one("decyr east_mm north_mm\n" + "".join(rows))
+    assert ((station.day_us - FIRST_US) / DAY_US).tolist() == list(range(366))
+
+
 def test_tilt_is_reduced_to_whole_days():
     rows = (
         f"2020-01-0{1 + hour // 24}T{hour % 24:02}:00Z,{hour // 24 + np.sin(hour * np.pi / 6)},500\n"
