@@ -14,6 +14,7 @@ from monitor.science.strain.levels import LEVEL_FACTORS
 from monitor.times import DAY_US
 
 SWARM = "swarm"
+SLOW_SLIP = "slow-slip"
 STALE_FEED = "stale-feed"
 _STRAIN_CLEARS_AT = 0.7
 # Slow slip comes in pulses, and a pause of a week is no end.
@@ -72,7 +73,7 @@ BUILT_IN = (
         for level, factor in enumerate(LEVEL_FACTORS, 1)
     ),
     BuiltIn(
-        "slow-slip",
+        SLOW_SLIP,
         "slip",
         "slipping",
         above=0.5,

@@ -33,7 +33,8 @@ def read_gnss(
     A table that names no station is of `station`, or else of the file's name up to its first dot.
     `unit` (mm, cm, m, urad, nrad or rad) is for titles that have none.
     """
-    stations, formats, notes = [], [], []
+    stations, formats = [], []
+    notes: list[str] = []
     for name, content in unpack(data, source):
         text = table_text(content, name, options)
         named = station or PurePath(name.rpartition(":")[2]).name.partition(".")[0]

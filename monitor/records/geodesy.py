@@ -38,7 +38,7 @@ class StationDays:
 
     def updated(self, *newer: "StationDays") -> Self:
         """With the days of all, the last holding where several have one; and the first site known."""
-        parts = [*newer[::-1], self]
+        parts: list[StationDays] = [*newer[::-1], self]
         day_us, rows = np.unique(np.concatenate([part.day_us for part in parts]), return_index=True)
         return replace(
             self,

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
+from monitor.alerts.built_in import SLOW_SLIP
 from monitor.alerts.rules import SWARM
 from monitor.config import RegionSettings
 from monitor.records import Span, intersect
@@ -57,7 +58,9 @@ def _activity(region: dict[str, Any], firing_level: float) -> str:
     is_firing = any(alert["rule"] == SWARM for alert in region["firing"])
     if chance > firing_level or (is_firing and chance >= 0.5):
         return "swarm"
-    return "easing" if is_firing else "possible" if chance >= 0.5 else "quiet"
+    if is_firing or chance >= 0.5:
+        return "easing" if is_firing else "possible"
+    return "slip" if any(alert["rule"] == SLOW_SLIP for alert in region["firing"]) else "quiet"
 
 
 def usual_horizon(horizons: Sequence[str]) -> str:

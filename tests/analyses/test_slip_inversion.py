@@ -5,8 +5,11 @@ from monitor.alerts.slip_wording import slip_sentence
 from monitor.cli.service import checked_channels
 from monitor.cli.status import _lines
 from monitor.errors import InputError
+from monitor.records import Span
 from monitor.science.slip import greens
 from monitor.times import DAY_US
+from monitor.web.history import history
+from monitor.web.view import open_view
 from tests.support.dashboards import Viewer, check_charts, queries_of
 from tests.support.gnss_files import table
 from tests.support.slip_network import MW, SlipNetwork
@@ -63,7 +66,7 @@ def test_the_status_and_the_messages_tell_of_it(slipped):
     assert f"Mw{during['episode_mw']:.1f}" in slip_sentence(during, "ja")
 
 
-def test_the_dashboard_draws_both_stresses_from_zero(tmp_path, influxd):
+def test_the_page_and_the_dashboard_draw_both_stresses_from_zero(tmp_path, influxd):
     network = SlipNetwork(tmp_path, days=30, onset=15, stations=6)
     network.write(30)
     station = Station(network.configure())
@@ -79,6 +82,13 @@ def test_the_dashboard_draws_both_stresses_from_zero(tmp_path, influxd):
     assert viewer.rows(geodetic)[-1]["from slip"] == pytest.approx(loaded[29] - loaded[9])
     drawn = viewer.rows(queries_of("region", "Moment rate of slow slip")[0])[-1]["moment rate"]
     assert drawn == pytest.approx(station.rows("slip")[-1].fields["moment_rate_nm_per_day"] / 1e18)
+
+    with open_view(station.config, day(30), None) as view:
+        panels = {panel["name"]: panel for panel in history(view, "here", Span(day(10), day(31)))["panels"]}
+    from_slip, from_earthquakes = (trace["points"] for trace in panels["two_stresses"]["traces"])
+    assert (from_slip[0][2], from_earthquakes[0][2]) == (0, 0)
+    assert from_slip[-1][2] == pytest.approx(loaded[29] - loaded[9])
+    assert panels["moment_rate"]["traces"][0]["points"][-1][2] == pytest.approx(drawn)
 
 
 def test_an_outage_leaves_no_rows_and_clears_nothing(tmp_path):
@@ -134,6 +144,24 @@ def test_a_feed_of_tilt_joins_in(tmp_path):
     assert max(row.fields["stations"] for row in station.rows("slip")) == 4
     station.cycle.poll("tilt", day(20))
     assert max(row.fields["stations"] for row in follow(station, 20).rows("slip")) == 5
+
+
+def test_a_region_may_begin_after_its_feed_does(tmp_path):
+    network = SlipNetwork(tmp_path, days=12)
+    network.write(12)
+    station = follow(Station(network.configure()), 12)
+    station.restart(network.configure(since="2020-01-06"))
+    assert [row.time_us for row in follow(station, 12).rows("slip")] == list(map(day, range(5, 13)))
+
+
+def test_excluding_every_station_is_a_failure_and_not_silence(tmp_path):
+    network = SlipNetwork(tmp_path, days=5, stations=2, exclude=["S000", "S001"])
+    network.write(5)
+    station = Station(network.configure())
+    station.cycle.poll("gnss", day(5))
+    station.cycle.update("here", day(5))
+    [failure] = station.status(5)["failures"]
+    assert "leaves no station" in failure["error"]
 
 
 def test_a_changed_fault_file_is_followed_at_the_next_start(tmp_path):

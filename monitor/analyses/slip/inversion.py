@@ -103,7 +103,9 @@ class SlipInversion(Incremental[Inversion]):
             if days and state.is_slipping:
                 state = replace(state, admits_from_day=day + _DAYS_TO_NEXT_TRY)
             elif days:
-                state = self._admit(state, day, timeline.start_us // DAY_US)
+                state = self._admit(state, day, (timeline.start_us - 1) // DAY_US)
+        if state.filter is None and until_us - timeline.start_us > DAY_US:
+            raise InputError("`slip.exclude` leaves no station to use; shorten it")
         return state
 
     def _admit(self, old: Inversion, day: int, first_day: int) -> Inversion:

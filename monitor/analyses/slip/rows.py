@@ -42,7 +42,7 @@ SLIP_SERIES = SeriesSpec(
 
 
 def day_fields(
-    daily: Daily, row: int, total: Floats, total_sd: Floats, more: dict[str, float]
+    daily: Daily, row: int, total: Floats, total_sd: Floats, more: dict[str, Any]
 ) -> dict[str, Any]:
     """`total` is the moment and the stress since the record began."""
     found = daily.estimates

@@ -68,5 +68,6 @@ export const ACTIVITY = {
   unknown: ["stale", "Unknown", "Unknown"],
   easing: ["warn", "Easing", "A swarm is easing"],
   possible: ["warn", "Possible swarm", "Possibly"],
+  slip: ["warn", "Slow slip", "Slow slip, but no swarm"],
   quiet: ["good", "No sign", "No sign of it"],
 };
