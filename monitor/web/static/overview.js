@@ -51,7 +51,7 @@ function row([name, region]) {
 
 function headline(regions) {
   const having = (...states) => regions.filter(([, region]) => states.includes(region.activity)).length;
-  const alerted = regions.filter(([, region]) => region.activity === "quiet" && region.firing.length).length;
+  const alerted = regions.filter(([, region]) => ["quiet", "slip"].includes(region.activity) && region.firing.length).length;
   const parts = [
     [having("swarm", "easing"), "with a swarm"],
     [having("possible"), "with a possible swarm"],
