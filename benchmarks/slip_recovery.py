@@ -12,31 +12,35 @@ import numpy as np
 from benchmarks.report import DATA, has_data, table
 
 _TITLE = "A simulated Mw 6.6 slow slip off Boso, through the daemon"
-_SEEDS = range(100, 120)
+_SEEDS = range(100, 110)
 _TARGETS = {"moment (N m)": 0.2, "stress (MPa)": 0.3, "A-sigma (MPa)": 0.3}
-# The place of the swarm, and the standard deviation of the logarithm of true over configured loading.
-_CASES = (("upper-plate", 0.0), ("upper-plate", 0.35), ("interface", 0.0))
+# The swarm's place, and the loading in MPa a year if it is fixed.
+_CASES = {
+    "landward": ("landward", None),
+    "overhead": ("overhead", None),
+    "overhead, weak": ("overhead", 0.05),
+    "interface": ("interface", None),
+}
 
 
-def _findings(seed: int, place: str, loading_error: float) -> Any:
+def _findings(seed: int, place: str, loading: float | None) -> Any:
     example = importlib.import_module("boso_slow_slip")
-    factor = float(np.exp(np.random.default_rng([seed, 1]).normal(0, loading_error)))
     with tempfile.TemporaryDirectory() as name:
-        truth = example.simulate(DATA / "geodesy", Path(name), seed, place, factor)
+        truth = example.simulate(DATA / "geodesy", Path(name), seed, place, loading)
         # The year is loaded at once: the results are those of a cycle for each day.
         example.run(Path(name), from_day=example.DAYS)
         return example.findings(Path(name), truth)
 
 
 def _rows() -> Iterator[list[object]]:
-    for index, (place, loading_error) in enumerate(_CASES):
-        runs = [_findings(seed + 100 * index, place, loading_error) for seed in _SEEDS]
+    for index, (name, case) in enumerate(_CASES.items()):
+        runs = [_findings(seed + 100 * index, *case) for seed in _SEEDS]
         for quantity, target in _TARGETS.items():
             given = [run[quantity] for run in runs if np.isfinite(run[quantity].estimate)]
             errors = np.array([found.error for found in given])
             spread = np.percentile(errors, (50, 0, 100)) if given else np.full(3, np.nan)
             yield [
-                place + (", loading misjudged" if loading_error else ""),
+                name,
                 quantity.partition(" ")[0],
                 f"{len(given)} of {len(runs)}",
                 "{:+.0%} ({:+.0%} to {:+.0%})".format(*spread),

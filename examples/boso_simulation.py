@@ -18,12 +18,13 @@ from monitor.science.slip.sphere import to_degrees, to_km
 from monitor.times import DAY_US, format_time, parse_time
 
 STATIONS, MESH = "geonet_stations.csv", "sagami.msh"
-PLACES = ("upper-plate", "interface")
+# Halfway up from the interface, towards the land or over the slip; or on it, at the slip's edge.
+PLACES = ("landward", "overhead", "interface")
 REGION = "boso-simulated"
 START_US, DAYS, ONSET_DAY = parse_time("2023-01-01"), 365, 290
 MW, AZIMUTH = 6.6, 150.0
-# The Boso paper's loading, and its rate carried from M1.5 down to M1.
-STRESSING_MPA_PER_YEAR, RESTING_PER_DAY, M_MIN = 0.05, 0.25, 1.0
+# The Boso paper's rate, carried from M1.5 down to M1.
+RESTING_PER_DAY, M_MIN = 0.25, 1.0
 _BOSO, _NETWORK_KM = (35.2, 140.5), 90.0
 
 
@@ -32,12 +33,17 @@ class Truth:
     moment_nm: float
     a_sigma_mpa: float
     stress_mpa: np.ndarray  # that the slip has added, by day
+    loading_mpa_per_year: float
     stations: int
     events: int
 
 
-def simulate(data, folder, seed, place=PLACES[0], stressing_factor=1.0):
-    """Write the inputs and config.yaml. The true loading is `stressing_factor` times the configured one."""
+def simulate(data, folder, seed, place=PLACES[0], loading_mpa_per_year=None):
+    """Write the inputs and config.yaml.
+
+    By default the slip's stress is that of the 3 to 6 years between Boso's events, which gives a swarm of
+    their size.
+    """
     rng = np.random.default_rng(seed)
     patches = Patches.of(read_fault(read_file(data / MESH), MESH).records)
     sites = read_stations(read_file(data / STATIONS), STATIONS).records
@@ -55,40 +61,49 @@ def simulate(data, folder, seed, place=PLACES[0], stressing_factor=1.0):
     )
     positions_mm = simulate_readings(geometry.greens, slip_m, rng, NetworkNoise(white_mm=2.0))
 
-    choose = _above_the_slip if place == PLACES[0] else _at_its_deep_edge
-    at, receivers = choose(rng, patches, geometry.rake, plan_km - centre_km, centre_km, radius_km)
+    at, receivers = _site(rng, place, patches, geometry.rake, plan_km, centre_km, radius_km)
     tensors = slip_m @ geometry.along_rake(greens.stress_mpa(patches, *at))[0].T
     final = np.broadcast_to(tensors[-1], (len(receivers), 6))
     receiver = receivers[greens.coulomb_mpa(final, *receivers.T).argmax()]
     stress_mpa = greens.coulomb_mpa(tensors, *receiver)
     # Boso's swarms raise the rate some 20 to 150 times.
-    fault = Fault(abs(stress_mpa[-1]) / rng.uniform(3, 5), stressing_factor * STRESSING_MPA_PER_YEAR)
+    a_sigma_mpa = abs(stress_mpa[-1]) / rng.uniform(3, 5)
+    loading_mpa_per_year = loading_mpa_per_year or float(abs(stress_mpa[-1]) / rng.uniform(3, 6))
+    fault = Fault(a_sigma_mpa, loading_mpa_per_year)
     event_days, magnitudes = _catalog(rng, fault, stress_mpa)
 
     folder.mkdir(parents=True, exist_ok=True)
     shutil.copyfile(data / MESH, folder / MESH)
     _write_positions(folder / "simulated_gnss.csv", sites, positions_mm)
     _write_catalog(folder / "simulated_events.csv", rng, at, event_days, magnitudes)
-    (folder / "config.yaml").write_text(yaml.safe_dump(_config(at, receiver), sort_keys=False))
-    return Truth(slip_m[-1] @ moment_nm_per_m, fault.a_sigma_mpa, stress_mpa, len(sites), len(event_days))
+    (folder / "config.yaml").write_text(
+        yaml.safe_dump(_config(at, receiver, loading_mpa_per_year), sort_keys=False)
+    )
+    return Truth(
+        slip_m[-1] @ moment_nm_per_m,
+        a_sigma_mpa,
+        stress_mpa,
+        loading_mpa_per_year,
+        len(sites),
+        len(event_days),
+    )
 
 
-def _above_the_slip(rng, patches, rake, from_centre_km, centre_km, radius_km):
-    """Halfway up from the interface, on faults of any orientation: the best placed of them respond."""
-    offset_km = rng.uniform(-0.7, 0.7, 2) * radius_km
-    below = np.linalg.norm(from_centre_km - offset_km, axis=1).argmin()
-    at = (*to_degrees(*_BOSO, *(centre_km + offset_km)), patches.depth_km[below] / 2)
+def _site(rng, place, patches, rake, plan_km, centre_km, radius_km):
+    """Where the swarm is, and the orientations of the faults there: the best placed of them respond."""
+    if place == "overhead":
+        offset = rng.uniform(-0.7, 0.7, 2)
+    else:
+        bearing = np.radians(AZIMUTH + 180 + rng.uniform(-40, 40))
+        radii = rng.uniform(2.0, 2.5) if place == "interface" else rng.uniform(1.0, 1.5)
+        offset = radii * np.array([np.sin(bearing), np.cos(bearing)])
+    point_km = centre_km + radius_km * offset
+    index = np.linalg.norm(plan_km - point_km, axis=1).argmin()
+    if place == "interface":
+        at = patches.latitude[index], patches.longitude[index], patches.depth_km[index]
+        return at, np.array([[patches.strike[index], patches.dip[index], rake[index]]])
     grid = np.meshgrid(np.arange(0, 360, 15), (30, 45, 60, 75, 90), np.arange(-180, 180, 30))
-    return at, np.reshape(grid, (3, -1)).T
-
-
-def _at_its_deep_edge(rng, patches, rake, from_centre_km, centre_km, radius_km):
-    """On the interface itself, where GNSS resolves the stress least."""
-    bearing = np.radians(AZIMUTH + 180 + rng.uniform(-40, 40))
-    offset_km = rng.uniform(2.0, 2.5) * radius_km * np.array([np.sin(bearing), np.cos(bearing)])
-    index = np.linalg.norm(from_centre_km - offset_km, axis=1).argmin()
-    at = patches.latitude[index], patches.longitude[index], patches.depth_km[index]
-    return at, np.array([[patches.strike[index], patches.dip[index], rake[index]]])
+    return (*to_degrees(*_BOSO, *point_km), patches.depth_km[index] / 2), np.reshape(grid, (3, -1)).T
 
 
 def _catalog(rng, fault, stress_mpa):
@@ -128,7 +143,7 @@ def _write_catalog(path, rng, at, event_days, magnitudes):
     path.write_text("\n".join(lines) + "\n")
 
 
-def _config(at, receiver):
+def _config(at, receiver, loading_mpa_per_year):
     slip = {"feed": "gnss", "fault": MESH, "azimuth": AZIMUTH, "use_fitted_a_sigma": True}
     slip |= {"at": [float(value) for value in at], "receiver": [float(angle) for angle in receiver]}
     region = {
@@ -136,7 +151,7 @@ def _config(at, receiver):
         "since": format_time(START_US),
         "m_min": M_MIN,
         "step": "1d",
-        "stress": {"stressing_rate_mpa_per_year": STRESSING_MPA_PER_YEAR},
+        "stress": {"stressing_rate_mpa_per_year": loading_mpa_per_year},
         "forecast": {"horizons": ["1d", "7d"], "every": "1d", "runs": 400},
         "slip": slip,
         "driver": {"feed": "gnss"},

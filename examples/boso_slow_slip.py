@@ -14,7 +14,6 @@ from boso_simulation import (
     REGION,
     START_US,
     STATIONS,
-    STRESSING_MPA_PER_YEAR,
     simulate,
 )
 
@@ -89,7 +88,7 @@ def draw(path, folder, truth):
         stress, rates, a_sigma = axes
         figures.draw_band(stress, *columns(folder, "slip", *band), "geodetic", figures.ORANGE)
         time_us, is_fitted, *seismic = columns(folder, "stress", "a_sigma_fitted", *band)
-        loading_mpa = STRESSING_MPA_PER_YEAR * (time_us - START_US) / DAY_US / DAYS_PER_YEAR
+        loading_mpa = truth.loading_mpa_per_year * (time_us - START_US) / DAY_US / DAYS_PER_YEAR
         seismic = np.where(is_fitted == 1, seismic - loading_mpa, np.nan)
         figures.draw_band(stress, time_us, *seismic, "seismic, once A-sigma is fitted")
         days = figures.moments(START_US + (np.arange(DAYS) + 0.5) * DAY_US)

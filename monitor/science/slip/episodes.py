@@ -26,6 +26,8 @@ _LEAST_NOISE_SHARE = 0.005
 _SMEAR_SAMPLES = 3
 # Errors of shape are alike over this share of an episode's change.
 _SHAPE_SHARE = 0.3
+# So much of the error that an episode adds is taken to wander during it; all of it counts for its scale.
+_WANDERING_SHARE = 0.4
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,8 +94,10 @@ class Episodes:
             if not (travel := np.abs(np.diff(stress))).any():
                 continue
             done = np.interp(time_days, days, np.append(0.0, travel.cumsum()) / travel.sum())
-            steps = np.interp(time_days, days, np.gradient(stress), left=0, right=0)
-            late = smear * steps
+            # Blurred, so that the slip may have begun before it was seen.
+            own = self.stress_mpa[np.clip(np.arange(len(self.time_days)), first, last)]
+            steps = np.gradient(gaussian_filter1d(own, smear / 2, mode="nearest"))
+            late = smear * np.interp(time_days, self.time_days, steps, left=0, right=0)
             shape = np.hypot(late / 2, 2 * self.noise_mpa * np.sqrt(np.abs(done * (1 - done))))
             likeness = np.exp(-(((done[:, None] - done) / _SHAPE_SHARE) ** 2) / 2)
             covariance += np.outer(late, late) + np.outer(shape, shape) * likeness
@@ -105,6 +109,10 @@ def find_episodes(geodetic: GeodeticStress) -> Episodes:
     raw = geodetic.stress_mpa
     moving, noise_mpa = _moving_steps(geodetic)
     spans = np.flatnonzero(np.diff(moving, prepend=False, append=False)).reshape(-1, 2)
+    # An error that was there before an episode is an offset, which moves no rate.
+    variances = np.zeros(len(raw)) if geodetic.error_mpa is None else geodetic.error_mpa**2
+    gained_mpa = np.sqrt(np.maximum(variances[spans[:, 1]] - variances[spans[:, 0]], 0))
+    noise_mpa = max(noise_mpa, _WANDERING_SHARE * float(gained_mpa.max(initial=0)))
     stress = np.zeros(len(raw))
     largest_mpa = scale_error = 0.0
     quiet_from, quiet_until = np.append(0, spans[:, 1]), np.append(spans[:, 0], len(raw) - 1)
@@ -115,10 +123,8 @@ def find_episodes(geodetic: GeodeticStress) -> Episodes:
         stress[first : last + 1] = stress[first] + _without_noise(change, noise_mpa)
         stress[last:] = stress[last]
         change_mpa = float(np.ptp(stress[first : last + 1]))
-        if geodetic.error_mpa is not None and change_mpa > largest_mpa:
-            # An error that was there before the episode is an offset, which moves no rate.
-            gained = geodetic.error_mpa[last] ** 2 - geodetic.error_mpa[first] ** 2
-            largest_mpa, scale_error = change_mpa, float(np.sqrt(max(gained, 0.0))) / change_mpa
+        if change_mpa > largest_mpa:
+            largest_mpa, scale_error = change_mpa, float(gained_mpa[index]) / change_mpa
     return Episodes(geodetic.time_days, stress, spans, noise_mpa, scale_error)
 
 
