@@ -135,6 +135,10 @@ class DrivenEtas(Etas):
     def sources(self) -> list[str]:
         return [*super().sources(), *self.region.driver_sources]
 
+    def settings(self) -> object:
+        steady = self.region.steady_drive
+        return (super().settings(), steady) if steady else super().settings()
+
 
 class AdaptiveEtas(Etas):
     name = "etas_adaptive"

@@ -11,7 +11,7 @@ from monitor.records import Catalog, Series, Span, intersect, subtract
 from monitor.science.etas.observations import Observations
 from monitor.store import Store
 from monitor.store.changes import coverage_of, records_of, series_of
-from monitor.times import DAY_US, LATEST_US
+from monitor.times import DAY_US, DAYS_PER_YEAR, LATEST_US
 
 # The analysis that picks the events, and their series.
 EVENTS = "events"
@@ -62,6 +62,15 @@ class Region:
             return [series_of(self.name, SLIP)]
         return list(map(records_of, self.settings.driver_feeds))
 
+    @property
+    def steady_drive(self) -> float:
+        """The loading under slow slip's stressing rate, in MPa a day.
+
+        It sets the scale of the response. The resting noise would set one thousands of times too keen.
+        """
+        stressing_rate = self.settings.stress.stressing_rate_mpa_per_year
+        return stressing_rate / DAYS_PER_YEAR if self.settings.has_slip_driver else 0.0
+
     def driver(self, span: Span) -> Series:
         """What pushes activity up: the feed's values, corrected increments or the geodetic stressing rate."""
         assert self.settings.driver is not None
@@ -74,7 +83,8 @@ class Region:
         rows = [
             row for row in self.store.results.values(self.name, series, span, [field]) if row[1] is not None
         ]
-        return Series(np.array([row[0] for row in rows], np.int64), np.array([row[1] for row in rows], float))
+        values = np.array([row[1] for row in rows], float) + self.steady_drive
+        return Series(np.array([row[0] for row in rows], np.int64), values)
 
     def timeline(self, feed: str | None = None) -> "Timeline | None":
         """The catalog's, or another feed's. None until it has covered some of the region's time."""

@@ -114,6 +114,6 @@ def test_a_late_stressing_rate_still_drives_and_an_old_one_is_dropped(tmp_path):
     assert "no recent data" in issued[75.5]["note"]
     driven = next(each for each in station.cycle.watches["here"].analyses if each.name == "etas_driven")
     assert driven.observer(driven.region.timeline())(71.5, 75).driver_value == pytest.approx(
-        np.diff(SWARM.stress_mpa)[71:72]
+        np.diff(SWARM.stress_mpa)[71:72] + 0.05 / 365.25
     )
     station.store.close()

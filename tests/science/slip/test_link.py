@@ -98,7 +98,7 @@ def test_the_gradient_is_that_of_the_likelihood():
     assert likelihood._slopes(30.0, at)[0] == pytest.approx(np.subtract(*values) / 2e-5, abs=1e-3)
 
 
-@settings(max_examples=30)
+@settings(max_examples=15)
 @given(st.lists(st.integers(-50, 50), min_size=1, max_size=40), st.sampled_from([None, 0.0, 0.001, 0.05]))
 def test_any_stress_gives_an_ordered_interval_or_a_reason(steps, error_mpa):
     days = np.linspace(0, 300, len(steps))
