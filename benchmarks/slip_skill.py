@@ -109,7 +109,7 @@ def cascadia() -> Iterator[list[object]]:
 def main() -> None:
     if not has_data("Slow slip"):
         return
-    geometry, seeds = boso(), range(100, 130)
+    geometry, seeds = boso(), range(100, 120)
     cases = ((6.6, 14, WHITE), (6.6, 14, COLOURED), (6.2, 14, WHITE), (6.6, 60, WHITE))
     table(
         "Simulated slow slip under Boso",

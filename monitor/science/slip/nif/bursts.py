@@ -16,6 +16,8 @@ from monitor.science.slip.nif.network import Floats, Network
 
 DURATIONS_DAYS = np.array([3, 5, 8, 12, 18, 28])
 _HEADROOM = 2.0  # the prior's size over the slip rate expected
+_STEP_MARGIN_SIGMAS = 2.0
+_DAMPING = 0.5
 _BLUR_DAYS = 2.0
 _SPREAD_TO_NEIGHBOURS = 0.1
 # The share of the threshold that a match must keep when its best station is left out.
@@ -34,6 +36,7 @@ class Match(NamedTuple):
     significance: float
     days: int
     activity: Floats
+    step_row: int | None = None  # the day of a sudden step, if that fits clearly better than any ramp
 
 
 def evidence(network: Network, step: Step) -> Evidence:
@@ -53,6 +56,7 @@ def match(
     score = ramps @ np.array([day.score for day in found])
     information = np.maximum(ramps**2 @ np.array([day.information for day in found]), 1e-12)
     sigmas = score / np.sqrt(information)
+    step_row = _better_step(found, taken, sigmas.max())
     sigmas /= _roughness(steps, ramps, sigmas.max(axis=1))[:, None]
     scaled = sigmas / excess[:, None]
     duration, source = np.unravel_index(scaled.argmax(), scaled.shape)
@@ -65,8 +69,16 @@ def match(
     # Of two sources that fit alike, the one that needs less moment is the likelier.
     weight = np.exp((np.maximum(scaled[duration], 0) ** 2 - scaled.max() ** 2) / 2)
     weight *= np.sqrt(information[duration]) / (network.moment_nm @ network.sources)
-    activity = _HEADROOM * network.sources @ (weight * rate) / weight.sum()
-    return Match(sigmas, float(significance), int(DURATIONS_DAYS[duration]), activity)
+    activity = _prior_size(network, network.sources @ (weight * rate) / weight.sum())
+    return Match(sigmas, float(significance), int(DURATIONS_DAYS[duration]), activity, step_row)
+
+
+def _better_step(found: Sequence[Evidence], taken: float, ramp_sigmas: float) -> int | None:
+    age = np.arange(len(found)) - np.arange(len(found))[:, None]
+    fading = np.triu((1 - taken) ** np.abs(age))
+    information = np.maximum(fading**2 @ np.array([day.information for day in found]), 1e-12)
+    sigmas = (fading @ np.array([day.score for day in found]) / np.sqrt(information)).max(axis=1)
+    return int(sigmas.argmax()) if sigmas.max() > np.hypot(ramp_sigmas, _STEP_MARGIN_SIGMAS) else None
 
 
 def _roughness(steps: Sequence[Step], ramps: Floats, sigmas: Floats) -> Floats:
@@ -97,4 +109,14 @@ def follow(network: Network, slip_rates: Floats) -> Floats:
     near = np.exp(-0.5 * network.separation**2)
     forward = np.maximum(gaussian_filter1d(slip_rates, _BLUR_DAYS, axis=0, mode="nearest"), 0)
     spread = forward @ (near / near.sum(axis=0))
-    return np.asarray(_HEADROOM * (forward + _SPREAD_TO_NEIGHBOURS * (spread - forward)))
+    return _prior_size(network, forward + _SPREAD_TO_NEIGHBOURS * (spread - forward))
+
+
+def _prior_size(network: Network, slip_rates: Floats) -> Floats:
+    """Less where the stations see worse than they see the burst: there much slip could fit a little noise."""
+    visibility = network.felt / network.moment_nm
+    signal = np.atleast_2d(slip_rates).sum(axis=0) * network.felt
+    if not signal.any():
+        return slip_rates
+    usual = signal @ visibility / signal.sum()
+    return np.asarray(_HEADROOM * slip_rates * np.minimum(visibility / usual, 1) ** _DAMPING)

@@ -14,7 +14,7 @@ from monitor.science.slip.nif.network import Flags, Floats, Network
 from monitor.science.slip.nif.noise import UNKNOWN
 
 MOMENT_UNIT_NM = 1e18
-PERSISTENCE = float(np.exp(-1 / 8))  # of the pace, from one day to the next
+PERSISTENCE = float(np.exp(-1 / 20))  # of the pace, from one day to the next
 _RESTING_M_PER_DAY = 2e-5
 _OUTLIER_SIGMAS = 4.5
 _DAYS_TO_OFFSET = 3  # of outliers in a row on one side

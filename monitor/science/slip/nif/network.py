@@ -39,6 +39,11 @@ class Network:
         return self.patch_moment_nm @ self.shapes
 
     @cached_property
+    def felt(self) -> Floats:
+        """How far a metre of slip on each shape moves the network."""
+        return np.asarray(np.linalg.norm(self.response, axis=0))
+
+    @cached_property
     def common(self) -> Floats:
         """(channels, 3): how a shift of the reference frame shows. Tiltmeters do not feel it."""
         return np.eye(3)[self.component] * ~self.is_tilt[self.station, None]

@@ -44,12 +44,14 @@ class RunningFilter:
             self._belief = self._steps.pop(0).belief
             self._evidence.pop(0)
             self.settled.append(self._days.pop(0))
-        if self._is_earthquake():
-            self._revise(len(self._days) - 1, [replace(self._days[-1], offset=np.ones_like(offset))])
-            self._catch_up()
-            self._steps[-1] = self._steps[-1]._replace(stepped=self._steps[-1].used)
-        excess = np.sqrt(np.maximum(self._excess_squares / self._excess_days, 1.0))
-        found = bursts.match(self._network, self._days[-1], self._steps, self._evidence, excess)
+        shaken = self._is_earthquake()
+        if shaken:
+            self._free_all(len(self._days) - 1)
+        found = self._match()
+        if found.significance >= self._threshold and self._may_be_step(found.step_row):
+            shaken = True
+            self._free_all(found.step_row or 0)
+            found = self._match()
         if found.significance >= self._threshold:
             self._open(found)
         day, step, significance = self._days[-1], self._steps[-1], found.significance
@@ -57,7 +59,22 @@ class RunningFilter:
         if self.episode and self.episode.is_open:
             self.episode = self._follow(self.episode)
             significance = self.episode.significance if self.episode.is_open else significance
-        return day, step, significance
+        return day, step._replace(stepped=step.used) if shaken else step, significance
+
+    def _match(self) -> bursts.Match:
+        excess = np.sqrt(np.maximum(self._excess_squares / self._excess_days, 1.0))
+        return bursts.match(self._network, self._days[-1], self._steps, self._evidence, excess)
+
+    def _may_be_step(self, row: int | None) -> bool:
+        """Steps on day after day are fast slip."""
+        return row is not None and not any(
+            day.offset.all() or day.in_episode for day in self._days[max(row - 1, 0) :]
+        )
+
+    def _free_all(self, row: int) -> None:
+        day, *later = self._days[row:]
+        self._revise(row, [replace(day, offset=np.ones_like(day.offset)), *later])
+        self._catch_up()
 
     def _new_day(self, reading: Floats, sigma: Floats, offset: Flags) -> Day:
         scatter, wander = noise.hyperparameters(self._network, self._noise)
@@ -128,7 +145,7 @@ class RunningFilter:
         days, belief, at = self._days[first:], self._steps[-1].belief, kalman.layout(network)
         rates = smoother.slip_rates(network, days, self._steps[first:])
         # Weighted as the stations feel it, so that doubt about unseen slip does not hide what is seen.
-        felt = np.linalg.norm(network.response, axis=0) * days[-1].rate_scale
+        felt = network.felt * days[-1].rate_scale
         sigmas = felt @ belief.mean[at.pace] / np.sqrt(felt @ belief.covariance[at.pace, at.pace] @ felt)
         moving_day = today if sigmas >= _MOVING_SIGMAS else episode.moving_day
         start_day, moment_rate = episode.start_day, rates @ network.moment_nm

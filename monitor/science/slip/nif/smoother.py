@@ -11,7 +11,7 @@ from monitor.science.slip.nif.kalman import Belief, Day, Step
 from monitor.science.slip.nif.network import Floats, Network
 
 # The filter's errors take the place and time of a burst as known. This share of each estimate is added.
-SHAPE_ERROR = 0.07
+SHAPE_ERROR = 0.1
 _BLOCK_DAYS = 64
 
 
