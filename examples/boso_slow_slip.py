@@ -110,7 +110,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, nargs="?", default=DATA, help=f"holds {STATIONS} and {MESH}")
     parser.add_argument("--out", type=Path, default=Path("boso-simulated"), help="default: %(default)s")
-    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--seed", type=int, default=100)
     parser.add_argument("--place", choices=PLACES, default=PLACES[0], help="of the swarm")
     arguments = parser.parse_args()
     folder, plot = arguments.out, arguments.out / "stress.png"

@@ -42,7 +42,7 @@ def link(
     scale_error: Annotated[
         float,
         options.parsed("--scale-error", _log_error, "SD", "Of the stress's logarithm, beyond its band."),
-    ] = 0.2,
+    ] = 0.3,
     stressing_rate_error: Annotated[
         float,
         options.parsed("--stressing-rate-error", _log_error, "SD", "Of the stressing rate's logarithm."),

@@ -15,8 +15,9 @@ from monitor.science.slip.link_likelihood import RELAXATION, Likelihood, Peak
 from monitor.times import DAYS_PER_YEAR
 
 # Standard deviations of logarithms. The first is for what no inversion's error includes: the fault's
-# geometry, the receiver and the shear modulus. The second is a factor of two at 95%.
-SCALE_ERROR = 0.2
+# geometry, detail finer than the inversion resolves, the receiver and the shear modulus.
+# The second is a factor of two at 95%.
+SCALE_ERROR = 0.3
 STRESSING_RATE_ERROR = 0.35
 
 LEAST_EVENTS = 20
