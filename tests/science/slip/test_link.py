@@ -38,9 +38,11 @@ def test_the_interval_covers_the_truth_when_scale_timing_and_loading_are_wrong(a
         scale, loading = np.exp(rng.normal(0, (link.SCALE_ERROR, link.STRESSING_RATE_ERROR)))
         wrong = {"scale": scale, "stressing_mpa_per_year": 0.05 * loading, "lag_days": rng.uniform(0, 4)}
         found.append(fit(slip_swarm(seed, a_sigma_mpa, **wrong)).estimate)
+    found = [each for each in found if each]  # a refusal counts as a miss
     assert sum(each.lower_mpa < a_sigma_mpa < each.upper_mpa for each in found) >= 17
     assert np.median([each.a_sigma_mpa for each in found]) == pytest.approx(a_sigma_mpa, rel=0.15)
-    assert np.median([each.upper_mpa / each.lower_mpa for each in found]) < 3.2
+    by_scale_alone = np.exp(2 * 1.96 * link.SCALE_ERROR)
+    assert np.median([each.upper_mpa / each.lower_mpa for each in found]) < 1.46 * by_scale_alone
 
 
 def test_noise_of_nearly_half_an_e_fold_hardly_biases_the_fit():
