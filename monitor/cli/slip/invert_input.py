@@ -44,7 +44,7 @@ def fault_of(path: Path | None, plane: list[float] | None, flags: TableFlags) ->
         with table_options(path, flags, is_main=False) as options:
             fault = _noted(path, read_fault(read_file(path), str(path), options))
         return fault, Patches.of(fault)
-    latitude, longitude, depth_km, strike, dip, length_km, width_km = plane or ()
+    latitude, longitude, depth_km, strike, dip, length_km, width_km = plane or []
     if min(length_km, width_km) <= 0:
         raise InputError("--plane: give a length and a width above zero")
     side_km = math.sqrt(length_km * width_km / _PATCHES_OF_A_PLANE)

@@ -9,6 +9,7 @@ from monitor.science.slip.nif import kalman, smoother, tracker
 from monitor.science.slip.nif.network import Flags, Floats, Network
 from monitor.science.slip.nif.running import ONSET_SHARE
 from monitor.science.slip.nif.smoother import Estimates
+from monitor.science.slip.nif.state import State
 from monitor.science.slip.nif.tracker import Daily, Readings
 
 
@@ -35,14 +36,14 @@ class Inversion:
     daily: Daily  # as known on each day
     smoothed: Estimates  # given the whole record
     episodes: list[SlowSlip]
-    state: tracker.State
+    state: State
 
     @property
     def slipping(self) -> Flags:
         """The days from each episode's start to its end."""
         day_us = self.daily.day_us
         within = [(day_us >= episode.start_us) & (day_us <= episode.end_us) for episode in self.episodes]
-        return np.any([np.zeros(len(day_us), dtype=bool), *within], axis=0)
+        return np.asarray(np.any([np.zeros(len(day_us), dtype=bool), *within], axis=0))
 
 
 def invert(

@@ -80,7 +80,7 @@ def inflation(noise: Noise, sigma: Floats) -> Floats:
     """A stated sigma tells only how much worse than usual a day is."""
     known = (sigma > 0) & (noise.usual_sigma > 0)
     ratio = np.divide(sigma, noise.usual_sigma, out=np.ones(len(sigma)), where=known)
-    return np.clip(ratio, 1.0, 1e3) ** 2
+    return np.asarray(np.clip(ratio, 1.0, 1e3) ** 2)
 
 
 def learn_common(noise: Noise, expected_squares: Floats) -> Noise:

@@ -50,7 +50,7 @@ class Window:
         for row in self.rows:
             parts: list[Any] = np.split(row[:-2], np.cumsum([channels] * 4 + [3, 3, channels]))
             parts[6] = parts[6] > 0
-            days.append(Day(*parts, *(bool(flag) for flag in row[-2:])))  # type: ignore[arg-type]
+            days.append(Day(*parts, *(bool(flag) for flag in row[-2:])))
         return days
 
 
