@@ -94,9 +94,11 @@ class Episodes:
             if not (travel := np.abs(np.diff(stress))).any():
                 continue
             done = np.interp(time_days, days, np.append(0.0, travel.cumsum()) / travel.sum())
-            # Blurred, so that the slip may have begun before it was seen.
             own = self.stress_mpa[np.clip(np.arange(len(self.time_days)), first, last)]
-            steps = np.gradient(gaussian_filter1d(own, smear / 2, mode="nearest"))
+            if self.scale_error:
+                # An error that grows with the episode is a filter's, which rests until it sees the slip.
+                own = gaussian_filter1d(own, smear / 2, mode="nearest")
+            steps = np.gradient(own)
             late = smear * np.interp(time_days, self.time_days, steps, left=0, right=0)
             shape = np.hypot(late / 2, 2 * self.noise_mpa * np.sqrt(np.abs(done * (1 - done))))
             likeness = np.exp(-(((done[:, None] - done) / _SHAPE_SHARE) ** 2) / 2)

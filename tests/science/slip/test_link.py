@@ -35,14 +35,13 @@ def test_the_count_after_a_step_is_dieterichs():
 def test_the_interval_covers_the_truth_when_scale_timing_and_loading_are_wrong(a_sigma_mpa):
     rng, found = np.random.default_rng(0), []
     for seed in range(20):
-        scale, loading = np.exp(rng.normal(0, (link.SCALE_ERROR, link.STRESSING_RATE_ERROR)))
+        scale, loading = np.exp(rng.normal(0, (0.2, link.STRESSING_RATE_ERROR)))
         wrong = {"scale": scale, "stressing_mpa_per_year": 0.05 * loading, "lag_days": rng.uniform(0, 4)}
-        found.append(fit(slip_swarm(seed, a_sigma_mpa, **wrong)).estimate)
+        found.append(fit(slip_swarm(seed, a_sigma_mpa, **wrong), scale_error=0.2).estimate)
     found = [each for each in found if each]  # a refusal counts as a miss
     assert sum(each.lower_mpa < a_sigma_mpa < each.upper_mpa for each in found) >= 17
     assert np.median([each.a_sigma_mpa for each in found]) == pytest.approx(a_sigma_mpa, rel=0.15)
-    by_scale_alone = np.exp(2 * 1.96 * link.SCALE_ERROR)
-    assert np.median([each.upper_mpa / each.lower_mpa for each in found]) < 1.46 * by_scale_alone
+    assert np.median([each.upper_mpa / each.lower_mpa for each in found]) < 3.2
 
 
 def test_noise_of_nearly_half_an_e_fold_hardly_biases_the_fit():
