@@ -24,7 +24,7 @@ from monitor.outputs import figures
 from monitor.records import ALL_TIME
 from monitor.service.replay import replay
 from monitor.store import Store
-from monitor.times import DAY_US, DAYS_PER_YEAR, format_time
+from monitor.times import DAY_US, DAYS_PER_YEAR, format_time, parse_time
 
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data" / "geodesy"
 SUPPLY = f"""Give a folder that holds:
@@ -51,6 +51,9 @@ class Finding(NamedTuple):
 
 def run(folder, from_day=ONSET_DAY - 10, show=lambda time_us: None):
     """What came before `from_day` is loaded at once, as at a daemon's first start."""
+    # In a stress shadow the catalog ends early, and a replay must begin inside it.
+    last_event = (folder / "simulated_events.csv").read_text().splitlines()[-1].partition(",")[0]
+    from_day = min(from_day, (parse_time(last_event) - START_US) // DAY_US)
     # The last positions come a day late.
     replay(
         load_config(folder / "config.yaml"),
