@@ -76,5 +76,4 @@ def test_real_cascadia_slow_slip_is_found_without_its_dates(cli, shared_data):
         each for each in json.loads(Path("r.json").read_text())["episodes"] if each["end"] > "2015-09-20"
     ]
     assert "2015-12-15" < episode["start"] < "2016-01-05" < "2016-01-20" < episode["end"] < "2016-03"
-    # The estimate is 6.81, so it lies in the expected 6.2 to 6.8 only to one decimal.
-    assert 6.2 <= round(episode["mw"], 1) <= 6.8
+    assert 6.2 <= episode["mw"] <= 6.8

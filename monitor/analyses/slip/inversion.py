@@ -16,10 +16,10 @@ from monitor.errors import InputError
 from monitor.feeds.watched import Content
 from monitor.formats import read_file
 from monitor.records import Span, StationDays
+from monitor.records.sphere import Floats
 from monitor.science.slip.nif import tracker
 from monitor.science.slip.nif.geometry import Geometry
 from monitor.science.slip.nif.state import State
-from monitor.science.slip.sphere import Floats
 from monitor.store import Row
 from monitor.store.changes import coverage_of, records_of
 from monitor.times import DAY_US, DAYS_PER_YEAR

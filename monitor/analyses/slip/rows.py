@@ -5,8 +5,8 @@ from typing import Any
 
 from monitor.analyses.base import SeriesSpec, rounded
 from monitor.config import RegionSettings
+from monitor.records.sphere import Floats
 from monitor.science.slip.nif.tracker import Daily
-from monitor.science.slip.sphere import Floats
 from monitor.times import DAY_US
 
 _Z_95 = 1.96

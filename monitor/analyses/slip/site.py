@@ -12,10 +12,10 @@ from monitor.config.slip import SlipSettings
 from monitor.errors import InputError
 from monitor.formats import read_file
 from monitor.formats.faults import read_fault
+from monitor.records.sphere import Floats, mean_position, to_km
 from monitor.science.slip import greens
 from monitor.science.slip.nif.geometry import Geometry, geometry_of
 from monitor.science.slip.patches import Patches
-from monitor.science.slip.sphere import Floats, mean_position, to_km
 
 _USUAL_PATCHES, _MOST_PATCHES = 150, 3000
 

@@ -17,9 +17,9 @@ from monitor.formats.offsets import read_offsets
 from monitor.formats.reading import Reading
 from monitor.records import NetworkDays, StationDays
 from monitor.records.faults import Fault
+from monitor.records.sphere import to_km
 from monitor.science.slip.nif.tracker import Readings
 from monitor.science.slip.patches import Patches
-from monitor.science.slip.sphere import to_km
 from monitor.times import DAY_US, EARLIEST_US, LATEST_US
 
 _Records = TypeVar("_Records")

@@ -22,6 +22,7 @@ from monitor.science.slip.nif.smoother import Estimates
 from monitor.times import DAY_US, DAYS_PER_YEAR, format_time
 
 _RESTING_ROWS_EVERY_DAYS = 30
+_HYPERPARAMETERS = ("long_axis_km", "short_axis_km", "roughness", "duration_days")
 
 
 def _rounded(value: float, digits: int = 5) -> float | None:
@@ -57,8 +58,17 @@ def note_findings(found: Inversion, geometry: Geometry) -> None:
             f"slow slip from {format_time(episode.start_us)[:10]} to {end}, {size}, "
             f"near {latitude:.2f}, {longitude:.2f}; {episode.significance:.1f} sigmas"
         )
+        if fit := episode.size:
+            note(
+                f"  by likelihood: axes of {_range(fit.long_axis_km)} and {_range(fit.short_axis_km)} km, "
+                f"over {_range(fit.duration_days)} days"
+            )
     if not found.episodes:
         note("no episode of slow slip was found")
+
+
+def _range(values: NDArray[np.float64]) -> str:
+    return "{:.0f} ({:.0f} to {:.0f})".format(*values)
 
 
 def save_report(path: Path, found: Inversion, geometry: Geometry, days: NetworkDays) -> None:
@@ -82,6 +92,9 @@ def _episode(episode: SlowSlip, geometry: Geometry) -> dict[str, object]:
         ),
         "significance": episode.significance,
     }
+    for name in _HYPERPARAMETERS:
+        values = getattr(episode.size, name) if episode.size else [np.nan] * 3
+        numbers |= zip((name, f"{name}_lower", f"{name}_upper"), values, strict=True)
     return {
         "start": format_time(episode.start_us),
         "end": None if episode.is_open else format_time(episode.end_us),

@@ -129,7 +129,7 @@ def test_faults_of_stations_are_not_slip(geometry):
     assert daily.used[75:, 0].mean() > 0.9
 
 
-@pytest.mark.parametrize("mw", [6.4, 6.6, 7.5])
+@pytest.mark.parametrize("mw", [6.2, 6.6, 7.5])
 def test_an_earthquake_is_not_slow_slip(geometry, mw):
     network, value = geometry.network, record(geometry, 24, mw=0)
     slip_m = slow_slip(network.centres_km, network.patch_moment_nm, (5, 0, 20), 16, mw, DAYS, ONSET, 1)

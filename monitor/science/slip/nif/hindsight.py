@@ -7,10 +7,11 @@ import numpy as np
 
 from monitor.science.slip.nif import kalman, smoother, tracker
 from monitor.science.slip.nif.network import Flags, Floats, Network
-from monitor.science.slip.nif.running import ONSET_SHARE
+from monitor.science.slip.nif.running import ONSET_SHARE, RunningFilter
 from monitor.science.slip.nif.smoother import Estimates
-from monitor.science.slip.nif.state import State
+from monitor.science.slip.nif.state import Size, State
 from monitor.science.slip.nif.tracker import Daily, Readings
+from monitor.times import DAY_US
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +25,9 @@ class SlowSlip:
     moment_sd_nm: float
     slip_m: Floats  # by patch
     centroid_km: Floats
+    size: (
+        Size | None
+    )  # with the fitted hyperparameters; None if it was too long, and the filter's sum is given
 
     @property
     def mw(self) -> Floats:
@@ -60,7 +64,13 @@ def invert(
     smoothed = smoother.smooth(
         network, kalman.start(network), days, smoother.readout_of(network, functionals)
     )
-    episodes = [_episode(network, daily, smoothed, rows) for rows in _episode_rows(days)]
+    sizes, first_day = dict(daily.sizes), first_day_us // DAY_US
+    if state.episode and state.episode.is_open and (size := RunningFilter(network, state).size()):
+        sizes[state.episode.first_day] = size
+    episodes = [
+        _episode(network, daily, smoothed, rows, sizes.get(first_day + rows.start))
+        for rows in _episode_rows(days)
+    ]
     return Inversion(daily, smoothed, episodes, state)
 
 
@@ -74,18 +84,19 @@ def _episode_rows(days: Sequence[kalman.Day]) -> list[slice]:
     return spans
 
 
-def _episode(network: Network, daily: Daily, smoothed: Estimates, rows: slice) -> SlowSlip:
+def _episode(network: Network, daily: Daily, smoothed: Estimates, rows: slice, size: Size | None) -> SlowSlip:
     day_us, rate, last = daily.day_us[rows], smoothed.rate[rows, 0], rows.stop - 1
     moving_us = day_us[rate >= min(ONSET_SHARE * rate.max(), rate.max())]
-    weights_m = smoothed.weight_rates_m_per_day[rows].sum(axis=0)
+    slip_m = size.slip_m if size else network.shapes @ smoothed.weight_rates_m_per_day[rows].sum(axis=0)
     return SlowSlip(
         int(moving_us[0]),
         int(moving_us[-1]),
         int(day_us[daily.in_episode[rows].argmax()]),
         bool(daily.in_episode[last]),
         float(daily.significance[rows].max()),
-        float(smoothed.episode_nm[last]),
-        float(smoothed.episode_sd_nm[last]),
-        network.shapes @ weights_m,
-        network.centroid_km(weights_m),
+        size.moment_nm if size else float(smoothed.episode_nm[last]),
+        size.moment_sd_nm if size else float(smoothed.episode_sd_nm[last]),
+        slip_m,
+        network.centroid_km(slip_m),
+        size,
     )

@@ -33,6 +33,7 @@ class Network:
     separation: Floats  # (shapes, shapes), in spacings of the bumps
     patch_moment_nm: Floats  # for a metre of slip
     centres_km: Floats
+    patch_response: Floats  # (channels, patches)
 
     @cached_property
     def moment_nm(self) -> Floats:
@@ -66,9 +67,9 @@ class Network:
         """Whether any of each station's channels is flagged."""
         return np.bincount(self.station, flags, len(self.is_tilt)) > 0
 
-    def centroid_km(self, weights_m: Floats) -> Floats:
+    def centroid_km(self, slip_m: Floats) -> Floats:
         """Of the forward slip; NaN if there is none."""
-        moment_nm = self.patch_moment_nm * np.maximum(self.shapes @ weights_m, 0)
+        moment_nm = self.patch_moment_nm * np.maximum(slip_m, 0)
         return moment_nm @ self.centres_km / moment_nm.sum() if moment_nm.any() else np.full(3, np.nan)
 
 
@@ -91,14 +92,23 @@ def build_network(
     if not np.isfinite(response).all() or not response.any():
         raise InputError("the stations do not feel slip on this fault; check the positions of both")
     visible = _visible(response, patch_moment_nm)
-    nodes_km, spacing_km = _spread(centres_km[visible], shapes)
+    nodes_km, spacing_km = spread(centres_km[visible], shapes)
     bumps = np.exp(-0.5 * (cdist(centres_km, nodes_km) / (0.6 * spacing_km)) ** 2)
     # They add up to one among the nodes, and fade out beyond them.
     bumps /= np.maximum(bumps.sum(axis=1, keepdims=True), 0.5)
     bumps[bumps < 1e-3] = 0
     separation = cdist(nodes_km, nodes_km) / spacing_km
     return Network(
-        is_tilt, station, component, unit, response @ bumps, bumps, separation, patch_moment_nm, centres_km
+        is_tilt,
+        station,
+        component,
+        unit,
+        response @ bumps,
+        bumps,
+        separation,
+        patch_moment_nm,
+        centres_km,
+        response,
     )
 
 
@@ -110,7 +120,7 @@ def _visible(response: Floats, patch_moment_nm: Floats) -> Flags:
     return np.asarray(visibility >= _LEAST_VISIBILITY * usual)
 
 
-def _spread(points_km: Floats, count: int) -> tuple[Floats, float]:
+def spread(points_km: Floats, count: int) -> tuple[Floats, float]:
     """Points chosen each as far as can be from those before, and their usual spacing."""
     chosen = [int(np.argmin(np.linalg.norm(points_km - points_km.mean(axis=0), axis=1)))]
     gap_km = np.linalg.norm(points_km - points_km[chosen[0]], axis=1)

@@ -23,7 +23,7 @@ _CHANGE_IN_A_YEAR = np.array([0.0, 0.2 / DAYS_PER_YEAR, 0.1, 0.1, 0.05, 0.05])
 _TILT_DRIFTS_MORE = 10.0
 # An error of the trend adds up day after day. It is passed on as the wander that matches it over this long.
 _DRIFT_ERROR_DAYS = 30.0
-_COMMON_WANDER_RATIO = 0.02
+COMMON_WANDER_RATIO = 0.02
 _JUMP_SIGMAS = 6.0
 
 
@@ -65,10 +65,10 @@ def hyperparameters(network: Network, noise: Noise) -> tuple[Floats, Floats]:
 
 def drift(network: Network, noise: Noise, day: int, wander: Floats) -> tuple[Floats, Floats, Floats]:
     """Since the day before: each channel's expected change, its variance, and that of the frame."""
-    change = _terms(day) - _terms(day - 1)
+    change = terms(day) - terms(day - 1)
     change[1] = 1.0
     doubt = _DRIFT_ERROR_DAYS * (noise.curve_covariance @ change @ change)
-    of_frame = _COMMON_WANDER_RATIO * common_variance(noise)
+    of_frame = COMMON_WANDER_RATIO * common_variance(noise)
     return noise.curve @ change, wander + doubt, of_frame
 
 
@@ -132,19 +132,19 @@ def _follow_curve(
     covariance = forward @ noise.curve_covariance @ forward.T
     covariance += np.diag(_CHANGE_IN_A_YEAR**2 / DAYS_PER_YEAR) * _drift_scale(network)
     covariance[:, 0, 0] += wander
-    terms, used = _terms(day), np.isfinite(residual)
-    error = np.where(used, residual - curve @ terms, 0.0)
-    free = free | (error**2 > _JUMP_SIGMAS**2 * (covariance @ terms @ terms + scatter))
+    today, used = terms(day), np.isfinite(residual)
+    error = np.where(used, residual - curve @ today, 0.0)
+    free = free | (error**2 > _JUMP_SIGMAS**2 * (covariance @ today @ today + scatter))
     curve[:, 0] += free * error
     covariance[:, 0, 0] += free * UNKNOWN
-    spread = covariance @ terms
-    weight = used / (spread @ terms + scatter)
+    spread = covariance @ today
+    weight = used / (spread @ today + scatter)
     curve += spread * (weight * error * ~free)[:, None]
     covariance -= spread[:, :, None] * spread[:, None, :] * weight[:, None, None]
     return curve, (covariance + covariance.transpose(0, 2, 1)) / 2, free
 
 
-def _terms(day: int) -> Floats:
+def terms(day: float) -> Floats:
     angle = 2 * np.pi * day / DAYS_PER_YEAR
     return np.array([1.0, 0.0, np.sin(angle), np.cos(angle), np.sin(2 * angle), np.cos(2 * angle)])
 

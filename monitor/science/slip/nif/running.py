@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from monitor.science.slip.nif import bursts, kalman, noise, smoother
+from monitor.science.slip.nif import bursts, kalman, noise, past, sizing, smoother
 from monitor.science.slip.nif.kalman import Day, Step
 from monitor.science.slip.nif.network import Flags, Floats, Network
-from monitor.science.slip.nif.state import Episode, State, Window
+from monitor.science.slip.nif.state import Episode, Size, State, Window
 
 WINDOW_DAYS = 32
 ONSET_SHARE = 0.15  # of the peak moment rate: where an episode is said to start and end
@@ -17,6 +17,7 @@ _STILL_DAYS_TO_END = 8
 _EXCESS_MEMORY_DAYS = 730.0
 _EARTHQUAKE_SIGMAS = 5.0
 _EARTHQUAKE_STATIONS = 3
+_SIZED_AFTER_DAYS = (0, 10, 30)  # from the close of an episode
 
 
 class RunningFilter:
@@ -28,19 +29,22 @@ class RunningFilter:
         self._excess_squares, self._excess_days = state.excess_squares, state.excess_days
         self._steps: list[Step] = []
         self._evidence: list[bursts.Evidence] = []
-        self.episode = state.episode
+        self._past, self.episode = state.past, state.episode
         self.settled: list[Day] = []
 
     def state(self) -> State:
         window, excess = Window.of(self._belief, self._days), (self._excess_squares, self._excess_days)
-        return State(self._today + 1, self._threshold, window, self._noise, *excess, self.episode)
+        return State(self._today + 1, self._threshold, window, self._noise, *excess, self.episode, self._past)
 
     def take(self, reading: Floats, sigma: Floats, offset: Flags) -> tuple[Day, Step, float]:
         """The next day, by channel. Gives the filter after it, and the significance of slip."""
         self._today += 1
+        is_needed = self.episode is not None and self._today - self.episode.last_day <= _SIZED_AFTER_DAYS[-1]
+        self._past = self._past.rolled(self._today, self._noise, is_needed)
         self._days.append(self._new_day(reading, sigma, offset))
         self._catch_up()
         if len(self._days) > WINDOW_DAYS:
+            self._past = self._past.with_row(past.row_of(self._days[0], self._steps[0]))
             self._belief = self._steps.pop(0).belief
             self._evidence.pop(0)
             self.settled.append(self._days.pop(0))
@@ -59,11 +63,24 @@ class RunningFilter:
         if self.episode and self.episode.is_open:
             self.episode = self._follow(self.episode)
             significance = self.episode.significance if self.episode.is_open else significance
+        if (last := self.episode) and not last.is_open and self._today - last.last_day in _SIZED_AFTER_DAYS:
+            self.episode = replace(last, size=self.size() or last.size)
         return day, step._replace(stepped=step.used) if shaken else step, significance
 
+    def size(self) -> Size | None:
+        """Of the latest episode, from all days so far. None if its start is no longer held."""
+        if self.episode is None or self.episode.first_day < self._past.older.day:
+            return None
+        self._catch_up()
+        rows = np.concatenate([self._past.rows, list(map(past.row_of, self._days, self._steps))])
+        excess = float(self._excess()[-1])
+        return sizing.size_of(self._network, self._noise, self._past.older, rows, self.episode, excess)
+
+    def _excess(self) -> Floats:
+        return np.sqrt(np.maximum(self._excess_squares / self._excess_days, 1.0))
+
     def _match(self) -> bursts.Match:
-        excess = np.sqrt(np.maximum(self._excess_squares / self._excess_days, 1.0))
-        return bursts.match(self._network, self._days[-1], self._steps, self._evidence, excess)
+        return bursts.match(self._network, self._days[-1], self._steps, self._evidence, self._excess())
 
     def _may_be_step(self, row: int | None) -> bool:
         """Steps on day after day are fast slip."""
@@ -129,13 +146,14 @@ class RunningFilter:
         ]
         if last and last.last_day >= first_day:
             peak = max(last.significance, found.significance)
-            self.episode = replace(last, is_open=True, moving_day=today, significance=peak)
+            self.episode = replace(last, is_open=True, moving_day=today, significance=peak, size=None)
         else:
             days[0] = replace(days[0], begins_episode=True)
             before = self._steps[first - 1].belief if first else self._belief
             weights_m = before.mean[kalman.layout(self._network).slip].copy()
+            alone_day = last.last_day + 1 if last else self._past.older.day
             self.episode = Episode(
-                first_day, today, today, today, first_day, True, found.significance, weights_m
+                first_day, today, today, today, first_day, True, found.significance, weights_m, alone_day
             )
         self._revise(first, days)
         self._catch_up()

@@ -9,6 +9,20 @@ import numpy as np
 from monitor.science.slip.nif.kalman import Belief, Day
 from monitor.science.slip.nif.network import Floats
 from monitor.science.slip.nif.noise import Noise
+from monitor.science.slip.nif.past import Past
+
+
+@dataclass(frozen=True, eq=False)
+class Size:
+    """Of an episode. Each hyperparameter is its median, and the ends of its 95% interval."""
+
+    moment_nm: float
+    moment_sd_nm: float
+    slip_m: Floats  # by patch
+    long_axis_km: Floats
+    short_axis_km: Floats
+    roughness: Floats
+    duration_days: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +37,8 @@ class Episode:
     is_open: bool
     significance: float
     weights_before_m: Floats
+    alone_from_day: int  # the day after the episode before
+    size: Size | None = None  # once it has ended
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,3 +79,4 @@ class State:
     excess_squares: Floats  # of the matches, by duration
     excess_days: float
     episode: Episode | None
+    past: Past

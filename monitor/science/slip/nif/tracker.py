@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from monitor.science.slip.nif import bursts, kalman, noise, smoother
+from monitor.science.slip.nif import bursts, kalman, noise, past, smoother
 from monitor.science.slip.nif.kalman import Day
 from monitor.science.slip.nif.network import Flags, Floats, Network
 from monitor.science.slip.nif.running import RunningFilter
 from monitor.science.slip.nif.smoother import Estimates
-from monitor.science.slip.nif.state import State, Window
+from monitor.science.slip.nif.state import Size, State, Window
 from monitor.times import DAY_US
 
 THRESHOLD = 5.0
@@ -40,6 +40,7 @@ class Daily:
     rejected: Flags
     offset_found: Flags
     settled: list[Day]  # the days that can no longer be revised, for the smoother
+    sizes: dict[int, Size]  # the latest of each ended episode, by its `first_day`
 
     @property
     def episode_mw(self) -> Floats:
@@ -55,7 +56,8 @@ def magnitudes(moment_nm: Floats, sd_nm: Floats) -> Floats:
 
 def start(network: Network, first_day_us: int, threshold: float = THRESHOLD) -> State:
     window, excess = Window.of(kalman.start(network), []), np.full(len(bursts.DURATIONS_DAYS), 40.0)
-    return State(int(first_day_us // DAY_US), threshold, window, noise.start(network), excess, 20.0, None)
+    day, known = int(first_day_us // DAY_US), noise.start(network)
+    return State(day, threshold, window, known, excess, 20.0, None, past.start(day, known))
 
 
 def advance(
@@ -70,6 +72,7 @@ def advance(
     significance, start_us, centroid_km = np.zeros(count), np.full(count, np.nan), np.full((count, 3), np.nan)
     in_episode, flags = np.zeros(count, dtype=bool), np.zeros((3, count, stations), dtype=bool)
     channels = (network.station, network.component)
+    sizes: dict[int, Size] = {}
     for row in range(count):
         value, stated = readings.value[row][channels] / network.unit, sigma[row][channels] / network.unit
         day, step, significance[row] = running.take(value, stated, offset[row, network.station])
@@ -77,7 +80,16 @@ def advance(
         flags[:, row] = [network.by_station(flag) for flag in (step.used, step.rejected, step.stepped)]
         if episode := running.episode:
             in_episode[row], start_us[row] = episode.is_open, episode.start_day * DAY_US
-            centroid_km[row] = network.centroid_km(step.belief.mean[at.slip] - episode.weights_before_m)
+            weights_m = step.belief.mean[at.slip] - episode.weights_before_m
+            centroid_km[row] = network.centroid_km(network.shapes @ weights_m)
+            if size := episode.size:
+                sizes[episode.first_day], centroid_km[row] = size, network.centroid_km(size.slip_m)
+                estimates[-1].episode_nm[0], estimates[-1].episode_sd_nm[0] = (
+                    size.moment_nm,
+                    size.moment_sd_nm,
+                )
+            else:
+                sizes.pop(episode.first_day, None)
     joined, none_yet = Estimates.joined(estimates), np.where(np.isnan(start_us), np.nan, 0.0)
     joined = replace(
         joined, episode_nm=joined.episode_nm + none_yet, episode_sd_nm=joined.episode_sd_nm + none_yet
@@ -95,6 +107,7 @@ def advance(
         rejected,
         stepped,
         running.settled,
+        sizes,
     )
 
 
