@@ -38,6 +38,8 @@ def test_slip_found_feeds_slip_stress(cli, simulated):
     assert "no readings of GONE" in err
     (episode,) = json.loads(Path("r.json").read_text())["episodes"]
     assert episode["mw_lower"] < 6.6 < episode["mw_upper"]
+    assert episode["duration_days_lower"] < 14 < episode["duration_days_upper"]
+    assert "by likelihood: axes of" in err
     assert "1970-03-09" < episode["start"] < "1970-03-17"
     assert float(list(csv.DictReader(out.splitlines()))[-1]["moment_nm"]) == pytest.approx(1e19, rel=0.25)
     assert Path("p.png").stat().st_size > 10_000

@@ -2,10 +2,12 @@ from dataclasses import fields, replace
 
 import numpy as np
 import pytest
+from hypothesis import example, given, settings
+from hypothesis import strategies as st
 from scipy.linalg import block_diag
 
 from monitor.analyses import saving
-from monitor.science.slip.nif import kalman, noise, smoother, tracker
+from monitor.science.slip.nif import kalman, noise, past, smoother, tracker
 from monitor.science.slip.nif.geometry import geometry_of
 from monitor.science.slip.nif.hindsight import invert
 from monitor.science.slip.nif.state import State
@@ -71,6 +73,31 @@ def test_smoother_equals_least_squares_on_the_whole_record(monkeypatch):
         assert sd**2 == pytest.approx(variance, rel=1e-6)
 
 
+def test_an_episodes_likelihood_equals_that_of_the_full_covariance():
+    network, rng, count = geometry_of(PLANE, *SITES[:, :3], shapes=3).network, np.random.default_rng(0), 8
+    known, days = noise.start(network), np.arange(count, dtype=float)
+    reading, used = rng.normal(size=(count, 9)), rng.uniform(size=(count, 9)) > 0.2
+    freed = np.zeros((count, 9))
+    freed[5, 2], reading[5:, 2], used[5, 2] = 1, 1e5 + reading[5:, 2], True
+    rows, course = np.stack([reading * used, used / 2, freed], axis=1), days**2 / 49
+    found = past.likelihood(
+        network, known, past.start(0, known).older, days, rows, course[None], network.response
+    )
+
+    terms = np.array([noise.terms(day) for day in days]) + np.outer(days + 1, np.eye(6)[1])
+    walk, wander = np.minimum.outer(days, days) + 1, noise.hyperparameters(network, known)[1]
+    errors = 2 * np.eye(9 * count) + np.kron(walk, np.diag(wander))
+    errors += np.kron(terms @ known.curve_covariance[0] @ terms.T, np.eye(9))
+    errors += np.kron(np.eye(count) + noise.COMMON_WANDER_RATIO * walk, network.common @ network.common.T)
+    seen = used.ravel()
+    levels = np.column_stack([np.tile(np.eye(9), (count, 1)), freed.cumsum(axis=0).ravel()])[seen]
+    precision = np.linalg.inv(errors[np.ix_(seen, seen)])
+    precision -= precision @ levels @ np.linalg.solve(levels.T @ precision @ levels, levels.T @ precision)
+    design = np.kron(course[:, None], network.response)[seen]
+    assert found.score[0] == pytest.approx(design.T @ precision @ reading.ravel()[seen], rel=0.01)
+    assert found.information[0] == pytest.approx(design.T @ precision @ design, rel=0.01)
+
+
 def test_moment_is_recovered_and_its_interval_covers(geometry):
     found = [track(geometry, record(geometry, seed)) for seed in range(10)]
     error = np.array([daily.estimates.episode_nm[-1] - MOMENT_NM for daily in found])
@@ -87,6 +114,10 @@ def test_hindsight_dates_and_places_the_episode(geometry):
     (episode,) = found.episodes
     assert np.array([episode.start_us, episode.end_us]) / DAY_US == pytest.approx([ONSET, ONSET + 14], abs=3)
     assert episode.mw[1] < 6.6 < episode.mw[2]
+    for (_, lower, upper), truth in ((episode.size.duration_days, 14), (episode.size.short_axis_km, 16)):
+        assert truth / 4 < lower < truth < upper < 4 * truth
+    assert episode.slip_m.min() >= 0
+    assert episode.slip_m @ geometry.network.patch_moment_nm == pytest.approx(episode.moment_nm)
     assert episode.centroid_km == pytest.approx([5, 0, 20], abs=6)
     assert found.smoothed.rate[:, 0].max() == pytest.approx(MOMENT_NM * np.pi / 28, rel=0.3)
     assert found.smoothed.value[:, 1] == pytest.approx(2 * found.smoothed.value[:, 0])
@@ -94,11 +125,19 @@ def test_hindsight_dates_and_places_the_episode(geometry):
     assert recent.value[:, 0] == pytest.approx(found.smoothed.value[-len(day_us) :, 0])
 
 
-def test_any_cut_of_the_days_gives_the_same_bits(geometry):
-    network, value = geometry.network, record(geometry, 21)
-    last, whole = tracker.advance(tracker.start(network, 0), network, Readings(value))
+@pytest.fixture(scope="module")
+def uncut(geometry):
+    value = record(geometry, 21)
+    return value, *tracker.advance(tracker.start(geometry.network, 0), geometry.network, Readings(value))
+
+
+@settings(max_examples=3, deadline=None, derandomize=True)
+@given(cuts=st.lists(st.integers(0, DAYS), min_size=2, max_size=6).map(sorted))
+@example(cuts=[0, 1, 50, *range(ONSET, ONSET + 36, 3)])
+def test_any_cut_of_the_days_gives_the_same_bits(geometry, uncut, cuts):
+    network, (value, last, whole) = geometry.network, uncut
     state, parts = tracker.start(network, 0), []
-    for piece in np.split(value, [0, 1, 50, *range(ONSET, ONSET + 30, 2)]):
+    for piece in np.split(value, cuts):
         state, daily = tracker.advance(saving.load(State, saving.dump(state)), network, Readings(piece))
         parts.append(daily.estimates)
     assert saving.dump(state) == saving.dump(last)

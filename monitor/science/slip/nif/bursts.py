@@ -36,7 +36,8 @@ class Match(NamedTuple):
     significance: float
     days: int
     activity: Floats
-    step_row: int | None = None  # the day of a sudden step, if that fits clearly better than any ramp
+    step_row: int | None = None  # the day of a sudden step, unless a ramp fits clearly better
+    is_clear_step: bool = False
 
 
 def evidence(network: Network, step: Step) -> Evidence:
@@ -56,7 +57,7 @@ def match(
     score = ramps @ np.array([day.score for day in found])
     information = np.maximum(ramps**2 @ np.array([day.information for day in found]), 1e-12)
     sigmas = score / np.sqrt(information)
-    step_row = _better_step(found, taken, sigmas.max())
+    step_row, is_clear_step = _better_step(found, taken, sigmas.max())
     sigmas /= _roughness(steps, ramps, sigmas.max(axis=1))[:, None]
     scaled = sigmas / excess[:, None]
     duration, source = np.unravel_index(scaled.argmax(), scaled.shape)
@@ -70,15 +71,19 @@ def match(
     weight = np.exp((np.maximum(scaled[duration], 0) ** 2 - scaled.max() ** 2) / 2)
     weight *= np.sqrt(information[duration]) / (network.moment_nm @ network.sources)
     activity = _prior_size(network, network.sources @ (weight * rate) / weight.sum())
-    return Match(sigmas, float(significance), int(DURATIONS_DAYS[duration]), activity, step_row)
+    return Match(
+        sigmas, float(significance), int(DURATIONS_DAYS[duration]), activity, step_row, is_clear_step
+    )
 
 
-def _better_step(found: Sequence[Evidence], taken: float, ramp_sigmas: float) -> int | None:
+def _better_step(found: Sequence[Evidence], taken: float, ramp_sigmas: float) -> tuple[int | None, bool]:
     age = np.arange(len(found)) - np.arange(len(found))[:, None]
     fading = np.triu((1 - taken) ** np.abs(age))
     information = np.maximum(fading**2 @ np.array([day.information for day in found]), 1e-12)
     sigmas = (fading @ np.array([day.score for day in found]) / np.sqrt(information)).max(axis=1)
-    return int(sigmas.argmax()) if sigmas.max() > np.hypot(ramp_sigmas, _STEP_MARGIN_SIGMAS) else None
+    is_clear = bool(sigmas.max() > np.hypot(ramp_sigmas, _STEP_MARGIN_SIGMAS))
+    is_possible = np.hypot(sigmas.max(), _STEP_MARGIN_SIGMAS) > ramp_sigmas
+    return int(sigmas.argmax()) if is_possible else None, is_clear
 
 
 def _roughness(steps: Sequence[Step], ramps: Floats, sigmas: Floats) -> Floats:

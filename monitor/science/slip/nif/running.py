@@ -17,6 +17,7 @@ _STILL_DAYS_TO_END = 8
 _EXCESS_MEMORY_DAYS = 730.0
 _EARTHQUAKE_SIGMAS = 5.0
 _EARTHQUAKE_STATIONS = 3
+_UNDECIDED_SHARE = 0.95  # of the threshold
 _SIZED_AFTER_DAYS = (0, 10, 30)  # from the close of an episode
 
 
@@ -53,9 +54,13 @@ class RunningFilter:
             self._free_all(len(self._days) - 1)
         found = self._match()
         if found.significance >= self._threshold and self._may_be_step(found.step_row):
-            shaken = True
-            self._free_all(found.step_row or 0)
-            found = self._match()
+            if found.is_clear_step:
+                shaken = True
+                self._free_all(found.step_row or 0)
+                found = self._match()
+            else:
+                # Another day will tell: slow slip goes on, and an earthquake does not.
+                found = found._replace(significance=_UNDECIDED_SHARE * self._threshold)
         if found.significance >= self._threshold:
             self._open(found)
         day, step, significance = self._days[-1], self._steps[-1], found.significance
