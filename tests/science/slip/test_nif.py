@@ -80,8 +80,8 @@ def test_an_episodes_likelihood_equals_that_of_the_full_covariance():
     freed = np.zeros((count, 9))
     freed[5, 2], reading[5:, 2], used[5, 2] = 1, 1e5 + reading[5:, 2], True
     rows, course = np.stack([reading * used, used / 2, freed], axis=1), days**2 / 49
-    found = past.likelihood(
-        network, known, past.start(0, known).older, days, rows, course[None], network.response
+    found = past.likelihood(network, known, past.start(0, known).older, days, rows, network.response)(
+        course[None]
     )
 
     terms = np.array([noise.terms(day) for day in days]) + np.outer(days + 1, np.eye(6)[1])

@@ -1,5 +1,6 @@
 """The readings around an episode, and their exact likelihood for slip with a given course in time."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -58,15 +59,9 @@ class Likelihood(NamedTuple):
 
 
 def likelihood(
-    network: Network,
-    known: noise.Noise,
-    baseline: Baseline,
-    days: Floats,
-    rows: Floats,
-    courses: Floats,
-    modes: Floats,
-) -> Likelihood:
-    """`courses` is (count, days), each rising from 0 to 1. Every kind of noise is integrated out."""
+    network: Network, known: noise.Noise, baseline: Baseline, days: Floats, rows: Floats, modes: Floats
+) -> Callable[[Floats], Likelihood]:
+    """A function of courses, (count, days), each rising from 0 to 1. All the noise is integrated out."""
     reading, weight, freed = rows.transpose(1, 2, 0)
     bins = np.arange(len(days)) // -(-len(days) // _BINS)
     member = np.equal.outer(bins, np.arange(bins[-1] + 1))
@@ -91,14 +86,21 @@ def likelihood(
     same = (last_segment[:, :, None] == last_segment[:, None, :]) * total[:, None, :]
     residual -= (same @ residual[..., None])[..., 0] / same.sum(axis=2)
 
-    courses = courses @ mean_of
-    weighted, pulled = (precision @ residual[..., None])[..., 0], courses @ precision
-    score = courses @ weighted.T @ modes
-    information = modes.T * (pulled * courses).sum(axis=2).T[:, None, :] @ modes
+    weighted, frames = (precision @ residual[..., None])[..., 0], []
     frame = mean_of.T @ mean_of + noise.COMMON_WANDER_RATIO * walk
     for shares, variance in zip(network.common.T > 0, noise.common_variance(known), strict=True):
-        of_frame = np.linalg.inv(np.linalg.inv(variance * frame) + precision[shares].sum(axis=0))
-        through = np.tensordot(pulled[shares], modes[shares], axes=(0, 0))
-        score -= of_frame @ weighted[shares].sum(axis=0) @ through
-        information -= through.transpose(0, 2, 1) @ (of_frame @ through)
-    return Likelihood(score, information)
+        frames.append(
+            (shares, np.linalg.inv(np.linalg.inv(variance * frame) + precision[shares].sum(axis=0)))
+        )
+
+    def of(courses: Floats) -> Likelihood:
+        courses = courses @ mean_of
+        score, pulled = courses @ weighted.T @ modes, courses @ precision
+        information = modes.T * (pulled * courses).sum(axis=2).T[:, None, :] @ modes
+        for shares, of_frame in frames:
+            through = np.tensordot(pulled[shares], modes[shares], axes=(0, 0))
+            score -= of_frame @ weighted[shares].sum(axis=0) @ through
+            information -= through.transpose(0, 2, 1) @ (of_frame @ through)
+        return Likelihood(score, information)
+
+    return of
