@@ -15,6 +15,11 @@ NAMES = (
     "calibration",
     "drivers",
     "strain_intake",
+    "slip_stress",
+    "slip_update",
+    "slip_daemon",
+    "slip_skill",
+    "slip_recovery",
 )
 
 for name in sys.argv[1:] or NAMES:

@@ -126,7 +126,8 @@ def _evidence(region: Region, now_us: int, language: Language) -> list[str]:
         lines.append(_item(wording.rate_sentence(rate, language), language))
     if stress := _latest(region, "stress"):
         sentence = wording.stress_sentence(stress, language)
-        lines.append(phrases.ASSUMING(language, stress=sentence, a_sigma=region.settings.stress.a_sigma_mpa))
+        a_sigma_mpa = stress.get("a_sigma_mpa", region.settings.stress.a_sigma_mpa)
+        lines.append(phrases.ASSUMING(language, stress=sentence, a_sigma=a_sigma_mpa))
     if note := _latest(region, "catalog_health").get("note"):
         lines.append(phrases.INCOMPLETE(language, note=note))
     return lines

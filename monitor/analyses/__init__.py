@@ -1,5 +1,6 @@
 """One file for each thing that the daemon keeps up to date for a region."""
 
+from monitor.analyses import regime, smga, stress_drop
 from monitor.analyses.base import Analysis, SeriesSpec
 from monitor.analyses.catalog_health import CatalogHealth
 from monitor.analyses.etas import AdaptiveEtas, DrivenEtas, StationaryEtas
@@ -28,6 +29,9 @@ ANALYSES: tuple[type[Analysis], ...] = (
     Scoreboard,
     Forecasts,
     Outcomes,
+    *regime.ANALYSES,
+    *smga.ANALYSES,
+    *stress_drop.ANALYSES,
 )
 
 SERIES = {spec.name: spec for analysis in ANALYSES for spec in analysis.writes}

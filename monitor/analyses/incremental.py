@@ -19,7 +19,7 @@ from monitor.times import DAY_US, EARLIEST_US, LATEST_US
 
 StateT = TypeVar("StateT")
 
-_PIECE_LIMITS_US = (DAY_US, 60 * DAY_US)
+_LONGEST_PIECE_US = 60 * DAY_US
 
 
 def multiples(step_us: int, after_us: int, until_us: int) -> NDArray[np.int64]:
@@ -46,6 +46,8 @@ class Incremental(Analysis, Generic[StateT]):
     state_type: ClassVar[type]
     # An analysis with daily results has nothing to do in between.
     cadence_us: ClassVar[int] = 1
+    # Longer where each piece has a large fixed cost.
+    least_piece_us: ClassVar[int] = DAY_US
 
     def __init__(self, region: Region) -> None:
         super().__init__(region)
@@ -102,7 +104,7 @@ class Incremental(Analysis, Generic[StateT]):
                 return
             state = saving.load(self.state_type, checkpoint.state) if checkpoint else self.begin(timeline)
             # Pieces shrink towards the present, where revisions are likeliest, and each leaves a checkpoint.
-            piece_us = min(max((goal_us - after_us) // 3, _PIECE_LIMITS_US[0]), _PIECE_LIMITS_US[1])
+            piece_us = min(max((goal_us - after_us) // 3, self.least_piece_us), _LONGEST_PIECE_US)
             until_us = min(after_us + piece_us, goal_us)
             is_last = until_us == goal_us
 

@@ -15,11 +15,13 @@ from monitor.cli import (
     catalog,
     demo,
     etas,
+    mechanisms,
     response,
     run,
     serve,
     service,
     slip,
+    source,
     status,
     strain,
     stress,
@@ -62,6 +64,8 @@ _GROUPS: dict[str, tuple[str, Sequence[Callable[..., None]]]] = {
     ),
     "strain": ("Work with raw strain or tilt records.", (strain.correct,)),
     "slip": ("Slow slip from GNSS and tilt, its stress, and the earthquakes that follow.", slip.COMMANDS),
+    "mechanisms": ("Focal mechanisms, and the stress field behind them.", mechanisms.COMMANDS),
+    "source": ("Stress drops, and the scaling of strong motion.", source.COMMANDS),
 }
 for _name, (_description, _commands) in _GROUPS.items():
     _group = _typer(_description)

@@ -88,7 +88,7 @@ def _above_zero(value: float, text: str) -> float:
     return value
 
 
-def _plot_path(text: str) -> Path:
+def plot_path(text: str) -> Path:
     if Path(text).suffix.lower() not in _PLOT_SUFFIXES:
         raise InputError(f"{text!r} must end in one of {', '.join(_PLOT_SUFFIXES)}")
     return output_path(text)
@@ -122,7 +122,7 @@ CatalogFile = Annotated[Path, typer.Argument(metavar="FILE", help="A catalog in 
 MMin = Annotated[float, parsed("--m-min", magnitude, "M", "The least magnitude that counts.")]
 From = Annotated[int, time_option("--from", "The start: ISO 8601, in UTC unless it has an offset.")]
 To = Annotated[int, time_option("--to", "The end.")]
-Plot = Annotated[Path | None, parsed("--plot", _plot_path, "FILE", "Also save a plot (.png, .svg or .pdf).")]
+Plot = Annotated[Path | None, parsed("--plot", plot_path, "FILE", "Also save a plot (.png, .svg or .pdf).")]
 Gaps = Annotated[bool, typer.Option(help="Take an unbelievable silence as an outage, not as quiet.")]
 DriverColumn = Annotated[
     str | None, typer.Option(metavar="NAME", help="The driver's column, where it has several.")

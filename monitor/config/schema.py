@@ -15,8 +15,10 @@ from pydantic import (
 )
 
 from monitor.config.alerts import ONE_OR_MANY, AlertSettings
+from monitor.config.mechanisms import MechanismSettings
 from monitor.config.places import BoxSettings, CircleSettings, Latitude, Longitude, Positive
 from monitor.config.slip import SlipSettings
+from monitor.config.stress_drop import StressDropSettings
 from monitor.feeds import FEED_KINDS
 from monitor.feeds.settings import ConfigPath, DurationUs, FeedSettings, Settings, TimeUs
 from monitor.records import Box, Circle, Polygon, Shape
@@ -95,6 +97,8 @@ class RegionSettings(Settings):
     forecast: ForecastSettings = ForecastSettings()
     driver: DriverSettings | None = None
     slip: SlipSettings | None = None
+    mechanisms: MechanismSettings | None = None
+    stress_drop: StressDropSettings | None = None
 
     @property
     def driver_feeds(self) -> list[str]:
@@ -106,9 +110,9 @@ class RegionSettings(Settings):
     @property
     def feeds(self) -> list[str]:
         """Each once, the catalog first."""
-        return list(
-            dict.fromkeys([self.catalog, *self.driver_feeds, *(self.slip.feeds if self.slip else ())])
-        )
+        blocks = (self.slip, self.mechanisms, self.stress_drop)
+        others = [feed for block in blocks if block for feed in block.feeds]
+        return list(dict.fromkeys([self.catalog, *self.driver_feeds, *others]))
 
     @property
     def has_raw_driver(self) -> bool:

@@ -45,6 +45,10 @@ def plot_region(
         shown = Span(int(time_us[0]), int(time_us[-1]) + 1) if len(time_us) else Span(0, 0)
         if settings.has_raw_driver:
             _draw_correction(axes[:3], *columns("strain", "raw", "corrected", "driver", *PARTS))
+        elif settings.has_slip_driver:
+            day_us, stressing = columns("slip", "stressing_rate_mpa_per_day")
+            axes[0].plot(moments(day_us), stressing, color=GREY, linewidth=1)
+            axes[0].set_ylabel("stressing from slip\n(MPa a day)")
         elif settings.driver:
             samples = store.inputs.samples(settings.driver.feed, shown)
             axes[0].plot(moments(samples.time_us), samples.value, color=GREY, linewidth=1)

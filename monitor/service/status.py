@@ -160,7 +160,7 @@ def read_region(config: Config, store: Store, name: str, now_us: int) -> dict[st
         "forecasts": [public_row(row, now_us) for row in forecasts],
         "scoreboard": [public_row(row, now_us) for row in scoreboard],
         "notes": notes,
-        "assumed": _assumed(settings, latest["background"], store.facts.get(("since", name)))
+        "assumed": _assumed(settings, latest, store.facts.get(("since", name)))
         | _assumed_of_slip(settings, latest["slip"]),
     }
 
@@ -173,16 +173,16 @@ def _assumed_of_slip(settings: RegionSettings, slip: dict[str, Any] | None) -> d
     }
 
 
-def _assumed(
-    settings: RegionSettings, background: dict[str, Any] | None, since_us: int | None
-) -> dict[str, Any]:
+def _assumed(settings: RegionSettings, latest: dict[str, Any], since_us: int | None) -> dict[str, Any]:
     """What the configuration left to defaults or to the data."""
-    stress = settings.stress
+    stress, background = settings.stress, latest["background"]
     assumed = {
         key: getattr(stress, key)
         for key in ("a_sigma_mpa", "stressing_rate_mpa_per_year")
         if key not in stress.model_fields_set
     }
+    if (latest["stress"] or {}).get("a_sigma_mpa", stress.a_sigma_mpa) != stress.a_sigma_mpa:
+        assumed.pop("a_sigma_mpa", None)  # a fitted one is in use
     if stress.reference_rate_per_day is None and background:
         assumed["resting_rate_per_day"] = background["resting_per_day"]
     if "m_max" not in settings.forecast.model_fields_set:

@@ -30,7 +30,8 @@ def region_report(view: View, name: str) -> dict[str, Any]:
     region = report["regions"][name] | read_region(view.config, view.store, name, view.now_us)
     for forecast in region["forecasts"]:
         forecast["current"] = _is_current(forecast, settings)
-    region |= {"depth_km": settings.depth_km, "a_sigma_mpa": settings.stress.a_sigma_mpa}
+    a_sigma_mpa = (region["stress"] or {}).get("a_sigma_mpa", settings.stress.a_sigma_mpa)
+    region |= {"depth_km": settings.depth_km, "a_sigma_mpa": a_sigma_mpa}
     return report | {"regions": {name: region}, "swarm_ratio": SWARM_RATIO}
 
 

@@ -84,7 +84,7 @@ def stress(
     plot: options.Plot = None,
     map_: Annotated[
         Path | None,
-        options.parsed("--map", options._plot_path, "FILE", "Also save a map of the final Coulomb stress."),
+        options.parsed("--map", options.plot_path, "FILE", "Also save a map of the final Coulomb stress."),
     ] = None,
 ) -> None:
     """Print the stress (MPa; east, north, up; tension positive) that slip on a fault causes."""

@@ -1,0 +1,5 @@
+"""The regime."""
+
+from monitor.analyses.base import Analysis
+
+ANALYSES: tuple[type[Analysis], ...] = ()

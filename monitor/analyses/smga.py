@@ -1,0 +1,5 @@
+"""The smga."""
+
+from monitor.analyses.base import Analysis
+
+ANALYSES: tuple[type[Analysis], ...] = ()

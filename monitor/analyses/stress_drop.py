@@ -1,0 +1,5 @@
+"""The stress_drop."""
+
+from monitor.analyses.base import Analysis
+
+ANALYSES: tuple[type[Analysis], ...] = ()

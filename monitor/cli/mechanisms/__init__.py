@@ -1,0 +1,5 @@
+"""The `mechanisms` commands."""
+
+from collections.abc import Callable
+
+COMMANDS: tuple[Callable[..., None], ...] = ()

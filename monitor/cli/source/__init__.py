@@ -1,0 +1,5 @@
+"""The `source` commands."""
+
+from monitor.cli.source import drop, smga
+
+COMMANDS = (*drop.COMMANDS, *smga.COMMANDS)

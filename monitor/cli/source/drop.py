@@ -1,0 +1,5 @@
+"""`source drop`."""
+
+from collections.abc import Callable
+
+COMMANDS: tuple[Callable[..., None], ...] = ()

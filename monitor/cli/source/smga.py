@@ -1,0 +1,5 @@
+"""`source smga`."""
+
+from collections.abc import Callable
+
+COMMANDS: tuple[Callable[..., None], ...] = ()

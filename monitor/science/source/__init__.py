@@ -1,0 +1,1 @@
+"""The earthquake source: spectra, stress drops and strong-motion scaling."""
