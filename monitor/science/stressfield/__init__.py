@@ -1,0 +1,1 @@
+"""Focal mechanisms, and the stress field behind them."""
