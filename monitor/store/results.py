@@ -75,6 +75,12 @@ class Results:
                 return
             start_us, key, _ = page[-1]
 
+    def rows_from(self, region: str, series: str, span: Span, field: str, least: float) -> list[Row]:
+        """Those whose field is at least that."""
+        sql = f"SELECT time_us, fields, key {_WHERE} AND json_extract(fields, ?) >= ? ORDER BY time_us, key"
+        rows = self._database.execute(sql, region, series, *span, f'$."{field}"', least)
+        return [Row(time_us, json.loads(text), key) for time_us, text, key in rows]
+
     def latest(self, region: str, series: str) -> list[Row]:
         """The rows of the last time."""
         last_us = self._database.value(f"SELECT max(time_us) {_WHERE}", region, series, *ALL_TIME)
