@@ -27,8 +27,8 @@ def _rows() -> Iterator[list[object]]:
     value = simulate_readings(geometry.greens, slip_m, rng)
     state = tracker.start(network, 0)
     slipping = tracker.advance(state, network, Readings(value))[1].in_episode
-    closing_day = int(np.flatnonzero(slipping)[-1]) + 1
-    for length in (*_RECORD_DAYS, closing_day):
+    sizing_day = int(np.flatnonzero(slipping)[-1]) + 2
+    for length in (*_RECORD_DAYS, sizing_day):
         state = tracker.advance(state, network, Readings(value[state.next_day : length]))[0]
         saved, seconds = saving.dump(state), []
         for _ in range(3):
@@ -39,7 +39,7 @@ def _rows() -> Iterator[list[object]]:
             saving.dump(after)
             seconds.append(time.process_time() - started_s)
         phase = "in an episode" if daily.in_episode[0] else "at rest"
-        phase = "sizing the episode" if length == closing_day else phase
+        phase = "sizing the episode" if length == sizing_day else phase
         yield [f"{length:,}", phase, f"{min(seconds):.2f}", "0.5", f"{len(saved) / 1e6:.1f}"]
 
 

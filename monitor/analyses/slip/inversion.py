@@ -50,6 +50,7 @@ class SlipInversion(Incremental[Inversion]):
     name = SLIP_SERIES.name
     state_type = Inversion
     cadence_us = DAY_US
+    least_piece_us = 7 * DAY_US  # each piece first reruns the filter's window
     is_extra = True
     writes = (SLIP_SERIES,)
 

@@ -65,7 +65,7 @@ def invert(
         network, kalman.start(network), days, smoother.readout_of(network, functionals)
     )
     sizes, first_day = dict(daily.sizes), first_day_us // DAY_US
-    if state.episode and state.episode.is_open and (size := RunningFilter(network, state).size()):
+    if state.episode and not state.episode.size and (size := RunningFilter(network, state).size()):
         sizes[state.episode.first_day] = size
     episodes = [
         _episode(network, daily, smoothed, rows, sizes.get(first_day + rows.start))

@@ -18,7 +18,7 @@ _EXCESS_MEMORY_DAYS = 730.0
 _EARTHQUAKE_SIGMAS = 5.0
 _EARTHQUAKE_STATIONS = 3
 _UNDECIDED_SHARE = 0.95  # of the threshold
-_SIZED_AFTER_DAYS = (0, 10, 30)  # from the close of an episode
+_SIZED_AFTER_DAYS = (1, 10, 30)  # from its close; that day has work enough already
 
 
 class RunningFilter:
