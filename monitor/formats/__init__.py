@@ -2,10 +2,13 @@
 
 from monitor.formats.catalogs import merge_readings, read_catalog
 from monitor.formats.files import read_file
+from monitor.formats.mechanisms import read_mechanisms
 from monitor.formats.merging import merge_catalogs
 from monitor.formats.miniseed import Trace, read_miniseed
+from monitor.formats.picks import read_picks
 from monitor.formats.reading import Reading, TableOptions
 from monitor.formats.series_table import read_series
+from monitor.formats.stations import read_stations
 from monitor.formats.text import decode_text
 from monitor.formats.writing import write_catalog, write_csv
 
@@ -18,8 +21,11 @@ __all__ = [
     "merge_readings",
     "read_catalog",
     "read_file",
+    "read_mechanisms",
     "read_miniseed",
+    "read_picks",
     "read_series",
+    "read_stations",
     "write_catalog",
     "write_csv",
 ]

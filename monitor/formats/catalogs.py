@@ -5,9 +5,20 @@ import re
 from collections.abc import Sequence
 
 from monitor.errors import InputError
-from monitor.formats import catalog_table, fdsn_text, geojson, isc, jma_bulletin, jma_daily, jma_felt, quakeml
+from monitor.formats import (
+    catalog_table,
+    fdsn_text,
+    geojson,
+    hypodd,
+    isc,
+    jma_bulletin,
+    jma_daily,
+    jma_felt,
+    quakeml,
+)
 from monitor.formats.documents import parse_json, parse_xml, refuse_entities, root_name
 from monitor.formats.files import unpack
+from monitor.formats.mechanisms import read_agency_text
 from monitor.formats.merging import merge_catalogs
 from monitor.formats.reading import NO_OPTIONS, Reading, TableOptions, quoted
 from monitor.formats.text import decode_text
@@ -58,6 +69,11 @@ def _read_text(text: str, source: str, options: TableOptions) -> Reading[Catalog
         return _read_markup(text, source)
     if _JSON_START.match(start):
         return _read_json(text, source, options)
+    if solutions := read_agency_text(text, source, options):
+        return Reading(solutions.records.events(), solutions.format, solutions.notes)
+    if hypodd.recognises(start):
+        picked = hypodd.read(text, source)
+        return Reading(picked.records.events, picked.format, picked.notes)
     if fdsn_text.recognises(start):
         return fdsn_text.read(text, source)
     if isc.recognises(start):

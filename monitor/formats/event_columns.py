@@ -20,11 +20,12 @@ from monitor.formats.tables import (
     read_times,
     time_columns,
 )
+from monitor.formats.tables.names import DATE, DAY, MONTH, TIME, YEAR
 from monitor.formats.tables.numbers import MISSING, PER_KM
 from monitor.formats.tables.position import LATITUDE, LONGITUDE
 from monitor.formats.tables.table import list_titles
 from monitor.formats.tables.timing import is_named_elapsed_time
-from monitor.records import Catalog
+from monitor.records import UNKNOWN_TIME_US, Catalog
 
 # Each list runs from the most to the least telling name.
 DEPTH = (
@@ -50,7 +51,7 @@ MAGNITUDE = (
     "jmamagnitude",
 )
 MAGNITUDE_SCALES = ("mw", "ml", "mj", "mjma", "md", "mb", "ms", "mlv", "localmagnitude", "momentmagnitude")
-ID = ("eventid", "evid", "publicid", "unid", "eqid", "id", "地震id")
+ID = ("eventid", "evid", "publicid", "unid", "eqid", "id", "地震id", "cid", "cuspid")
 KIND = ("kind", "eventtype", "evtype", "etype", "type", "et", "種別")
 PLACE = ("place", "eventlocationname", "locationname", "flynnregion", "region", "regionname", "locality",
          "location", "name", "震央地名", "震源地", "震源地名", "地名", "場所")  # fmt: skip
@@ -81,25 +82,46 @@ def read_events(
     `from_agency` is for a reply that its reader cannot correct and whose units are not in doubt: its ids
     are keys, and an impossible depth or magnitude becomes unknown, with a note, in place of an error.
     """
-    magnitude_column = _magnitude_column(table)
-    time_us = read_times(table, options, zone)
+    return finish_rows(event_rows(table, options, zone, from_agency), table, from_agency)
+
+
+def event_rows(
+    table: Table,
+    options: TableOptions,
+    zone: tzinfo | None = None,
+    from_agency: bool = False,
+    length: int | None = None,
+) -> Catalog:
+    """In the table's order and with its ids. Given their `length`, they need no time or magnitude."""
+    magnitude = _magnitude_column(table) if length is None else _any_magnitude_column(table)
+    if length is None or has_times(table):
+        time_us = read_times(table, options, zone)
+    else:
+        time_us = np.full(length, UNKNOWN_TIME_US)
     unknown = np.full(len(time_us), np.nan)
     position, depth = read_position(table), table.find(DEPTH)
-    if not (position and depth):
-        _note_unread_columns(table, "depth" if position else "latitude and longitude", magnitude_column)
+    if length is None and magnitude and not (position and depth):
+        _note_unread_columns(table, "depth" if position else "latitude and longitude", magnitude)
     latitude, longitude = position or (unknown, unknown)
-    rows = Catalog(
+    return Catalog(
         time_us,
         latitude,
         longitude,
         _depths_km(_with_stated_unit(depth, table), table.notes, from_agency) if depth else unknown,
-        _magnitudes(magnitude_column, table.notes, from_agency),
+        _magnitudes(magnitude, table.notes, from_agency) if magnitude else unknown,
         _ids(table.find(ID), len(time_us), table.notes),
         _kinds(table, len(time_us)),
         _texts(table.find(PLACE), len(time_us)),
     )
+
+
+def finish_rows(rows: Catalog, table: Table, from_agency: bool) -> Catalog:
     has_repeats = bool(table.find(ID)) and len(set(rows.id.tolist())) < len(rows)
     return finish(rows, table.notes, _updated_us(table) if has_repeats else None, ids_are_keys=from_agency)
+
+
+def has_times(table: Table) -> bool:
+    return bool(table.named((*TIME, *DATE))) or all(table.named(part) for part in (YEAR, MONTH, DAY))
 
 
 def _note_unread_columns(table: Table, lacking: str, magnitude: Column) -> None:
@@ -119,6 +141,10 @@ def _magnitude_column(table: Table) -> Column:
     if found := table.named(scales):
         return table.only(found)
     raise table.missing("magnitude")
+
+
+def _any_magnitude_column(table: Table) -> Column | None:
+    return table.find((*MAGNITUDE, *MAGNITUDE_SCALES))
 
 
 def _magnitudes(column: Column, notes: list[str], from_agency: bool) -> NDArray[np.float64]:

@@ -5,8 +5,10 @@ Parsed directly, because ObsPy is slow on large replies and drops events of non-
 
 import re
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import replace
 from datetime import UTC
+from typing import TypeVar
 from xml.etree.ElementTree import Element
 
 from monitor.errors import InputError
@@ -15,6 +17,8 @@ from monitor.formats.event_columns import read_events
 from monitor.formats.reading import Reading, counted, quoted
 from monitor.formats.tables import Table, read_numbers
 from monitor.records import Catalog, EventKind
+
+PartT = TypeVar("PartT")
 
 _FIELDS = ("id", "time", "latitude", "longitude", "depth", "magnitude", "type", "status", "place", "updated")
 _ANSS = "{http://anss.org/xmlns/catalog/0.1}"
@@ -28,6 +32,17 @@ _DEEPEST_EARTHQUAKE_KM = 750
 
 
 def read(text: str, source: str) -> Reading[Catalog]:
+    return read_with(text, source, lambda event, origin: None)[0]
+
+
+def read_with(
+    text: str, source: str, extract: Callable[[Element, Element | None], PartT], keeps_timeless: bool = False
+) -> tuple[Reading[Catalog], dict[str, PartT]]:
+    """The catalog, and by id what `extract` takes from each event and its preferred origin.
+
+    With `keeps_timeless`, events that have no origin yet are among the latter.
+    """
+    parts: dict[str, PartT] = {}
     cells: dict[str, list[str]] = {name: [] for name in _FIELDS}
     unpreferred: Counter[str] = Counter()
     timeless, has_parameters = 0, False
@@ -35,7 +50,10 @@ def read(text: str, source: str) -> Reading[Catalog]:
         has_parameters |= element.tag == "eventParameters"
         if element.tag != "event" or depth != 2:
             continue
-        row = _row(element, unpreferred)
+        origin = preferred(element, "origin", "preferredOriginID", unpreferred)
+        row = _row(element, origin, unpreferred)
+        if row["type"] != "not existing" and text_at(origin, "evaluationStatus") != "rejected":
+            parts[row["id"]] = extract(element, origin)
         element.clear()  # picks and arrivals would otherwise fill the memory
         if row["time"]:
             for name in _FIELDS:
@@ -44,13 +62,13 @@ def read(text: str, source: str) -> Reading[Catalog]:
             timeless += 1
     if not has_parameters:
         raise InputError(f"{source} is QuakeML without `eventParameters`; fetch it again")
-    if timeless and not cells["id"]:
+    if timeless and not cells["id"] and not keeps_timeless:
         raise InputError(
             f"{source}: none of its events has an origin time; ask for events with their origins"
         )
 
     table = Table.of(source, lambda row: f"{source}, event {quoted(cells['id'][row])}", **cells)
-    if timeless:
+    if timeless and not keeps_timeless:
         table.notes.append(f"left out {counted(timeless, 'event')} without an origin time")
     for what, count in unpreferred.items():
         table.notes.append(f"took the first {what} of {counted(count, 'event')} with no preferred one")
@@ -63,12 +81,11 @@ def read(text: str, source: str) -> Reading[Catalog]:
             f"every earthquake is under {_DEEPEST_EARTHQUAKE_KM} m deep; QuakeML depths are metres, "
             "so check that this source did not write km"
         )
-    return Reading(catalog, "quakeml", tuple(table.notes))
+    return Reading(catalog, "quakeml", tuple(table.notes)), parts
 
 
-def _row(event: Element, unpreferred: Counter[str]) -> dict[str, str]:
-    origin = _preferred(event, "origin", "preferredOriginID", unpreferred)
-    magnitude = _preferred(event, "magnitude", "preferredMagnitudeID", unpreferred)
+def _row(event: Element, origin: Element | None, unpreferred: Counter[str]) -> dict[str, str]:
+    magnitude = preferred(event, "magnitude", "preferredMagnitudeID", unpreferred)
     created = text_at(event, "creationInfo/creationTime")
     return {
         "id": _event_id(event),
@@ -81,7 +98,7 @@ def _row(event: Element, unpreferred: Counter[str]) -> dict[str, str]:
     }
 
 
-def _preferred(event: Element, tag: str, reference: str, unpreferred: Counter[str]) -> Element | None:
+def preferred(event: Element, tag: str, reference: str, unpreferred: Counter[str]) -> Element | None:
     candidates = event.findall(tag)
     wanted = text_at(event, reference)
     for candidate in candidates:

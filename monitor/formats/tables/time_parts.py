@@ -40,6 +40,12 @@ def joined(date: Sequence[Column], clock: Sequence[Column]) -> Column:
     return replace(date[0], title="time", cells=cells)
 
 
+def hours_and_minutes(packed: Column) -> Column:
+    """439 is 04:39."""
+    digits = (_plain_number(cell).zfill(4) if cell.strip() else "" for cell in packed.cells)
+    return replace(packed, cells=[f"{each[:-2]}:{each[-2:]}" if each.isdigit() else each for each in digits])
+
+
 def _join(parts: Sequence[Column], mark: str, filler: re.Pattern[str]) -> list[str]:
     if len(parts) == 1:
         if any(map(filler.search, sample(parts[0]))):

@@ -15,6 +15,7 @@ from monitor.formats.tables.table import Column, Table, list_titles
 from monitor.formats.tables.time_parts import (
     DAY_ZERO,
     MIDNIGHT,
+    hours_and_minutes,
     joined,
     sample,
     with_qualifiers,
@@ -83,6 +84,8 @@ def _date_and_clock(table: Table) -> tuple[list[Column], list[Column]]:
         if time is None:
             raise table.missing("time")
         return [time], []
+    if time is None and (packed := table.find(["hhmm", "hrmn"])):
+        return date, [hours_and_minutes(packed), *_leading(table, names.SECOND)]
     if time is None:
         clock = _leading(table, names.HOUR, names.MINUTE, names.SECOND)
         if len(clock) < 2 and table.find(names.SECOND):

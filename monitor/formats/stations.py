@@ -1,0 +1,128 @@
+"""Seismic stations, in a format told from the content."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from datetime import UTC
+
+import numpy as np
+from numpy.typing import NDArray
+
+from monitor.errors import InputError
+from monitor.formats import stationxml
+from monitor.formats.codes import CODE_NAMES, read_codes
+from monitor.formats.documents import root_name
+from monitor.formats.reading import NO_OPTIONS, Reading, TableOptions, quoted
+from monitor.formats.single import START_CHARACTERS, refuse_markup, single_text
+from monitor.formats.tables import (
+    PER_DEGREE,
+    Table,
+    read_numbers,
+    read_position,
+    read_table,
+    read_texts,
+    read_times,
+)
+from monitor.formats.tables.numbers import MISSING, tidy
+from monitor.formats.tables.position import LATITUDE, LONGITUDE
+from monitor.records import Stations
+from monitor.times import EARLIEST_US, LATEST_US
+
+_ELEVATION = ("elevation", "elev", "ele", "altitude", "alt", "height", "stel", "標高")
+_DEPTH = ("sensordepth", "depth", "localdepth", "burial", "stdp", "深さ")
+_START = ("start", "starttime", "startdate", "ondate")
+_END = ("end", "endtime", "enddate", "offdate")
+_NAMES = frozenset((*CODE_NAMES, *LATITUDE, *LONGITUDE, *_ELEVATION, *_DEPTH))
+_PER_METRE = {"m": 1, "km": 0.001, "ft": 1 / 0.3048}
+_HEIGHT_LIMIT_M = 13_000
+_HYPODD_LINE = re.compile(r"[^\s,;#]+(?:[ \t]+[-+]?\d+\.\d*){2}(?:[ \t]+[-+]?[\d.]+)?\s*")
+_OPEN_END = re.compile(r"(?:2[2-9]|[3-9]\d)\d\d[-/]")  # such as 2599-12-31
+
+
+def read_stations(data: bytes, source: str, options: TableOptions = NO_OPTIONS) -> Reading[Stations]:
+    """All the stations in a file or reply, or an `InputError`."""
+    text = single_text(data, source, options)
+    if root_name(text) == "fdsnstationxml":
+        table, format_name = stationxml.as_table(text, source), "stationxml"
+    elif not options.columns and _HYPODD_LINE.fullmatch(text[:START_CHARACTERS].lstrip().partition("\n")[0]):
+        table, format_name = _hypodd_table(text, source), "hypodd"
+    else:
+        refuse_markup(
+            text, source, "StationXML, a hypoDD station file or a table `station,latitude,longitude`"
+        )
+        table, format_name = read_table(text, source, options, _NAMES), "table"
+    return Reading(_stations(table, options), format_name, tuple(dict.fromkeys(table.notes)))
+
+
+def _hypodd_table(text: str, source: str) -> Table:
+    lines = [
+        (number, line) for number, line in enumerate(text.splitlines(), 1) if line.strip()[:1] not in "#*"
+    ]
+    rows = [[*line.split(), ""] for _, line in lines]
+    for (number, line), row in zip(lines, rows, strict=True):
+        if len(row) not in (4, 5):
+            raise InputError(
+                f"{source}, line {number}: {quoted(line)} is not `station latitude longitude [elevation_m]`; "
+                "correct or remove it"
+            )
+    names = ("station", "latitude", "longitude", "elevation")
+    cells = {name: [row[index] for row in rows] for index, name in enumerate(names)}
+    return Table.of(source, lambda row: f"{source}, line {lines[row][0]}", **cells)
+
+
+def _stations(table: Table, options: TableOptions) -> Stations:
+    codes = read_codes(table)
+    if (position := read_position(table)) is None:
+        raise table.missing("latitude")
+    if (unplaced := np.isnan(position).any(axis=0)).any():
+        where = table.columns[0].where(int(unplaced.argmax()))
+        raise InputError(f"{where}: the station has no position; give it one, or remove it")
+    unit = table.find(("inputunit", "inputunits", "sensitivityinput", "scaleunits"))
+    sensitivity = _numbers(table, ("sensitivity", "gain", "scale"))
+    return Stations.of(
+        **codes,
+        latitude=position[0],
+        longitude=position[1],
+        elevation_m=_metres(table, _ELEVATION),
+        depth_m=np.nan_to_num(_metres(table, _DEPTH)),
+        start_us=_times_us(table, _START, options, EARLIEST_US),
+        end_us=_times_us(table, _END, options, LATEST_US),
+        azimuth=_numbers(table, ("azimuth",), PER_DEGREE),
+        dip=_numbers(table, ("dip",), PER_DEGREE),
+        sensitivity=np.where(sensitivity == 0, np.nan, sensitivity),
+        sensitivity_hz=_numbers(table, ("sensitivityhz", "scalefreq", "scalefrequency")),
+        input_unit=[text.upper() for text in read_texts(unit)] if unit else "",
+    )
+
+
+def _numbers(
+    table: Table, names: Sequence[str], per_unit: Mapping[str, float] | None = None
+) -> NDArray[np.float64]:
+    column = table.find(names)
+    return read_numbers(column, per_unit) if column else np.full(1, np.nan)
+
+
+def _metres(table: Table, names: Sequence[str]) -> NDArray[np.float64]:
+    values = np.round(_numbers(table, names, _PER_METRE), 6)
+    if (outside := np.abs(values) > _HEIGHT_LIMIT_M).any():
+        table.notes.append(
+            f"took {int(outside.sum()):,} of the {names[0]} values as unknown: they are beyond 13 km"
+        )
+    return np.where(outside, np.nan, values)
+
+
+def _times_us(
+    table: Table, names: Sequence[str], options: TableOptions, unstated_us: int
+) -> NDArray[np.int64]:
+    if (column := table.find(names)) is None:
+        return np.full(1, unstated_us)
+    cells = [cell.strip() for cell in column.cells]
+    stated = [
+        row for row, cell in enumerate(cells) if tidy(cell) not in MISSING and not _OPEN_END.match(cell)
+    ]
+    own = replace(
+        column, name="time", cells=[cells[row] for row in stated], where=lambda row: column.where(stated[row])
+    )
+    times_us = np.full(len(cells), unstated_us)
+    times_us[stated] = read_times(Table(table.source, [own]), options, options.timezone or UTC)
+    return times_us
