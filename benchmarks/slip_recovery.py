@@ -12,7 +12,7 @@ import numpy as np
 from benchmarks.report import DATA, has_data, table
 
 _TITLE = "A simulated Mw 6.6 slow slip off Boso, through the daemon"
-_SEEDS = range(100, 110)
+_SEEDS = range(1000, 1010)
 _TARGETS = {"moment (N m)": 0.2, "stress (MPa)": 0.3, "A-sigma (MPa)": 0.3}
 # The swarm's place, and the loading in MPa a year if it is fixed.
 _CASES = {

@@ -9,12 +9,12 @@ import yaml
 from monitor.formats import read_file
 from monitor.formats.faults import read_fault
 from monitor.formats.gnss import read_stations
+from monitor.records.sphere import to_degrees, to_km
 from monitor.science.ratestate import Fault, ratio_integral_days
 from monitor.science.slip import greens
 from monitor.science.slip.nif.geometry import geometry_of
 from monitor.science.slip.patches import Patches
 from monitor.science.slip.simulate import NetworkNoise, simulate_readings, slow_slip
-from monitor.science.slip.sphere import to_degrees, to_km
 from monitor.times import DAY_US, format_time, parse_time
 
 STATIONS, MESH = "geonet_stations.csv", "sagami.msh"

@@ -83,7 +83,7 @@ def _around(start_us: int, end_us: int) -> Span:
 def _is_alike(event: dict[str, Any], mechanism: dict[str, Any]) -> bool:
     if abs(mechanism.get("magnitude", event["magnitude"]) - event["magnitude"]) > _SAME_MAGNITUDE:
         return False
-    places = [each.get(axis) for each in (event, mechanism) for axis in ("latitude", "longitude")]
+    places: list[Any] = [each.get(axis) for each in (event, mechanism) for axis in ("latitude", "longitude")]
     return None in places or bool(distance_km(*places) <= _SAME_PLACE_KM)
 
 
