@@ -4,11 +4,14 @@ from typing import Any
 
 from monitor.feeds.base import Batch, Cursor, Feed, FeedError, Scope, StoppedError
 from monitor.feeds.dataselect import DataselectFeed, DataselectSettings
-from monitor.feeds.fdsn import FdsnFeed, FdsnSettings
+from monitor.feeds.fdsn import FdsnFeed
+from monitor.feeds.fdsn_settings import FdsnSettings
 from monitor.feeds.file import FileFeed, FileSettings
 from monitor.feeds.gnss import GnssFeed
 from monitor.feeds.gnss_settings import GnssSettings
 from monitor.feeds.jma import JmaFeed, JmaSettings
+from monitor.feeds.mechanism_settings import MechanismFeedSettings
+from monitor.feeds.mechanisms import MechanismsFeed
 from monitor.feeds.miniseed import MiniseedFeed, MiniseedSettings
 from monitor.feeds.seedlink import SeedlinkFeed, SeedlinkSettings
 from monitor.feeds.series import SeriesFeed
@@ -23,6 +26,7 @@ FEED_KINDS: dict[str, type[Feed[Any]]] = {
     "dataselect": DataselectFeed,
     "seedlink": SeedlinkFeed,
     "gnss": GnssFeed,
+    "mechanisms": MechanismsFeed,
 }
 
 __all__ = [
@@ -36,6 +40,7 @@ __all__ = [
     "FileSettings",
     "GnssSettings",
     "JmaSettings",
+    "MechanismFeedSettings",
     "MiniseedSettings",
     "Scope",
     "SeedlinkSettings",

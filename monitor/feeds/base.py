@@ -60,14 +60,24 @@ class Feed(ABC, Generic[SettingsT]):
     # What its documents are, if it has any.
     document_kind: ClassVar[str] = ""
     # Whether history costs requests, so that a region without `since` gets only a recent stretch.
-    fetches_history: ClassVar[bool] = False
+    fetches_history: bool = False
     # Whether it fetches only the scope's boxes, so that its coverage does not hold for a new one.
-    fetches_by_area: ClassVar[bool] = False
+    fetches_by_area: bool = False
 
     def __init__(self, settings: SettingsT, scope: Scope, stop: threading.Event) -> None:
         self.settings = settings
         self.scope = scope
         self.stop = stop
+
+    @classmethod
+    def holds(cls, settings: SettingsT) -> set[str]:
+        """The kinds of document that it gives with these settings."""
+        return {cls.document_kind} - {""}
+
+    @classmethod
+    def history_costs_requests(cls, settings: SettingsT) -> bool:
+        """`fetches_history`, before the feed is opened."""
+        return cls.fetches_history
 
     @abstractmethod
     def poll(self, cursor: Cursor, now_us: int) -> Iterator[Batch]:

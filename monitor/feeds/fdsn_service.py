@@ -19,7 +19,7 @@ PAGE_EVENTS = 2000
 # Covers a server that leaves out the edges of a window, and one that cuts or rounds to whole seconds.
 _PADDING_US = 2 * SECOND_US
 _SMALLEST_CAP_EVENTS = 5
-_REFUSALS = (400, 406, 413, 415, 422, 501)
+REFUSALS = (400, 406, 413, 415, 422, 501)
 
 _ERROR_IN_BODY = re.compile(rb"(?:^|>)[ \t]*Error:? \d{3}\b", re.MULTILINE)
 _SAYS_NO_DATA = re.compile(rb"Error 404\b.{0,200}\bno (?:matching )?(?:data|events)", re.I | re.DOTALL)
@@ -133,7 +133,7 @@ class FdsnService:
         if reply.status == 200 and not reply.body.strip() and self.formats[0] == "text":
             # USGS says "no events" this way, but so does a broken proxy. QuakeML leaves no doubt.
             second = self._get(span, parameters, "xml")
-            if second.status not in _REFUSALS and len(within(self._read(second).events, span)):
+            if second.status not in REFUSALS and len(within(self._read(second).events, span)):
                 raise FeedError(f"{shown(self._url)}: the reply is empty although there are events")
             answer = _Answer(NO_EVENTS, 0)
         else:
@@ -148,8 +148,7 @@ class FdsnService:
 
     def _get(self, span: Span, parameters: Parameters, format_name: str) -> Reply:
         query = {
-            "starttime": fdsn_time(span.start_us - _PADDING_US),
-            "endtime": fdsn_time(span.end_us + _PADDING_US + SECOND_US - 1),
+            **window_parameters(span),
             "format": format_name,
             **({"limit": str(PAGE_EVENTS)} if self._sends_limit else {}),
             **parameters,
@@ -162,7 +161,7 @@ class FdsnService:
     def _read(self, reply: Reply) -> _Answer:
         if reply.status == 204 or (reply.status == 404 and _SAYS_NO_DATA.match(reply.body)):
             return _Answer(NO_EVENTS, 0)
-        if reply.status in _REFUSALS:
+        if reply.status in REFUSALS:
             raise _DeclinedError(str(status_error(reply)))
         if reply.status == 404:
             raise FeedError(f"{status_error(reply)}; check `url`")
@@ -187,6 +186,13 @@ class FdsnService:
             self._ends_last_line = True
         elif self._ends_last_line or not is_framed:
             raise FeedError(f"{shown(self._url)}: the reply is cut short in its last line")
+
+
+def window_parameters(span: Span) -> Parameters:
+    return {
+        "starttime": fdsn_time(span.start_us - _PADDING_US),
+        "endtime": fdsn_time(span.end_us + _PADDING_US + SECOND_US - 1),
+    }
 
 
 def fdsn_time(time_us: int) -> str:

@@ -1,8 +1,11 @@
 """The `file` feed: a catalog on disk, in any format that is read."""
 
 import threading
+from abc import abstractmethod
+from bisect import bisect_left
 from collections.abc import Iterator
-from typing import Annotated, Literal, Self
+from operator import itemgetter
+from typing import Annotated, Literal, Self, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,11 +14,11 @@ from pydantic import BeforeValidator, Field, TypeAdapter, model_validator
 from monitor.errors import InputError
 from monitor.feeds.base import Batch, Cursor, Feed, Scope
 from monitor.feeds.replies import NO_EVENTS, holds_only_felt_reports, within
-from monitor.feeds.settings import ConfigPath, TimeUs
+from monitor.feeds.settings import ConfigPath, TimeUs, WithPicks
 from monitor.feeds.table import TableSettings
-from monitor.feeds.watched import WatchedFile
-from monitor.formats import read_catalog
-from monitor.records import ALL_TIME, Catalog, EventKind, Span, outages, subtract
+from monitor.feeds.watched import WatchedFile, WatchedUrl
+from monitor.formats import Reading, read_catalog, read_picks
+from monitor.records import ALL_TIME, PICKS, Catalog, Document, EventKind, Span, outages, subtract
 from monitor.times import DAY_US, EARLIEST_US, HOUR_US, LATEST_US, format_second
 
 _MARGIN_IN_SPACINGS = 3
@@ -34,8 +37,7 @@ def _time_or_word(value: object) -> object:
         raise ValueError(f"{value!r} is not a time such as 2024-02-29, `now` or `modified`") from None
 
 
-class FileSettings(TableSettings):
-    path: ConfigPath
+class CoverageSettings(TableSettings):
     covers_from_us: TimeUs | None = Field(None, alias="covers_from")
     covers_until_us: Annotated[int | Literal["now", "modified"] | None, BeforeValidator(_time_or_word)] = (
         Field(None, alias="covers_until")
@@ -52,19 +54,36 @@ class FileSettings(TableSettings):
         return self
 
 
-class FileFeed(Feed[FileSettings]):
-    settings_type = FileSettings
+class FileSettings(CoverageSettings, WithPicks):
+    path: ConfigPath
+    picks: bool = False
+
+
+CoverageT = TypeVar("CoverageT", bound=CoverageSettings)
+
+
+class WholeFileFeed(Feed[CoverageT]):
+    """A file that holds all its events, and perhaps a document for each."""
+
     record_type = Catalog
 
-    def __init__(self, settings: FileSettings, scope: Scope, stop: threading.Event) -> None:
+    def __init__(self, settings: CoverageT, scope: Scope, stop: threading.Event) -> None:
         super().__init__(settings, scope, stop)
-        self._file = WatchedFile(settings.path, stop)
+        self._file = self._watch()
         self._digest = ""
         self._events = NO_EVENTS
+        self._documents: list[Document] | None = None
         self._reading_notes: tuple[str, ...] = ()
         self._only_felt_reports = False
         self._plausible: Span | None = None
         self._outages: list[Span] = []
+
+    @abstractmethod
+    def _watch(self) -> WatchedFile | WatchedUrl: ...
+
+    @abstractmethod
+    def _parse(self, data: bytes, name: str) -> tuple[Reading[Catalog], list[Document] | None]:
+        """The documents are in time order."""
 
     def poll(self, cursor: Cursor, now_us: int) -> Iterator[Batch]:
         is_fresh = self._read()
@@ -86,8 +105,13 @@ class FileFeed(Feed[FileSettings]):
             and cursor["known_us"] <= known_us
             and cursor["end_us"] <= span.end_us
         )
-        due = within(self._events, Span(cursor["known_us"] + 1 if only_grows else EARLIEST_US, known_us + 1))
-        yield Batch(after, due, None if only_grows else ALL_TIME, covers, notes)
+        due = Span(cursor["known_us"] + 1 if only_grows else EARLIEST_US, known_us + 1)
+        documents = self._documents
+        if documents:
+            documents = documents[slice(*(bisect_left(documents, edge, key=itemgetter(0)) for edge in due))]
+        yield Batch(
+            after, within(self._events, due), None if only_grows else ALL_TIME, covers, notes, documents
+        )
 
     def _read(self) -> bool:
         """Whether the file had to be parsed."""
@@ -95,7 +119,7 @@ class FileFeed(Feed[FileSettings]):
         if content.digest == self._digest:
             return False
         try:
-            reading = read_catalog(content.data, self._file.name, self.settings.table_options)
+            reading, self._documents = self._parse(content.data, self._file.name)
         except InputError as error:
             raise self._file.unreadable(error) from None
         self._digest, self._events, self._reading_notes = (
@@ -136,8 +160,38 @@ class FileFeed(Feed[FileSettings]):
     def _stated_end_us(self) -> int | None:
         stated = self.settings.covers_until_us
         if isinstance(stated, str):
-            return self._file.modified_us if stated == "modified" else LATEST_US
+            return (
+                self._file.modified_us
+                if stated == "modified" and isinstance(self._file, WatchedFile)
+                else LATEST_US
+            )
         return stated
+
+
+class FileFeed(WholeFileFeed[FileSettings]):
+    settings_type = FileSettings
+
+    @classmethod
+    def holds(cls, settings: FileSettings) -> set[str]:
+        return {PICKS} if settings.picks else set()
+
+    def _watch(self) -> WatchedFile:
+        return WatchedFile(self.settings.path, self.stop)
+
+    def _parse(self, data: bytes, name: str) -> tuple[Reading[Catalog], list[Document] | None]:
+        options = self.settings.table_options
+        if not self.settings.picks:
+            return read_catalog(data, name, options), None
+        reading = read_picks(data, name, options)
+        (events, picks), notes = reading.records, reading.notes
+        if len(picks) and not len(events):
+            raise InputError(
+                f"{name} holds picks but no origin times; "
+                "give each row its event's `origin_time`, `latitude`, `longitude`, `depth_km` and `magnitude`"
+            )
+        if len(events) and not len(picks):
+            notes += ("The file holds no picks, although `picks` is set.",)
+        return Reading(events, reading.format, notes), picks.to_documents(events)
 
 
 def _plausible_span(times_us: NDArray[np.int64], gaps: list[Span], since_us: int) -> Span | None:

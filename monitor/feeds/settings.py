@@ -2,7 +2,7 @@
 
 from datetime import date, datetime
 from pathlib import Path
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
     AfterValidator,
@@ -10,7 +10,9 @@ from pydantic import (
     BeforeValidator,
     ConfigDict,
     Field,
+    SerializerFunctionWrapHandler,
     ValidationInfo,
+    model_serializer,
     model_validator,
 )
 
@@ -66,6 +68,13 @@ class FeedSettings(Settings):
     def output_unit(self) -> str | None:
         """The unit of the values that the feed delivers, where the configuration says it."""
         return None
+
+
+class WithPicks(FeedSettings):
+    @model_serializer(mode="wrap")
+    def _without_unused_picks(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        """A stored cursor holds for a digest of the settings, which an unused key must not change."""
+        return {name: value for name, value in dump(self).items() if name != "picks" or value}
 
 
 class QuantitySettings(FeedSettings):

@@ -2,13 +2,15 @@
 
 import math
 import operator
+from collections import defaultdict
 from dataclasses import dataclass
+from itertools import starmap
 from urllib.parse import urlencode
 from xml.sax.saxutils import escape
 
 import numpy as np
 
-from monitor.records import Catalog, Event
+from monitor.records import Catalog, Event, Mechanism, Mechanisms, Pick, Picks
 from monitor.times import SECOND_US, format_time, parse_time
 from tests.support.feed_server import FeedServer, Request, Response
 
@@ -31,9 +33,12 @@ class Dialect:
     whole_seconds: bool = False  # in text
     type_column: bool = False
     empty_text_is_200: bool = False
+    details_one_by_one: bool = False  # picks and mechanisms come only with `eventid`, and then unasked
 
 
-USGS = Dialect(most_events=20_000, empty_text_is_200=True)
+USGS = Dialect(
+    most_events=20_000, empty_text_is_200=True, refuses=("includefocalmechanism",), details_one_by_one=True
+)
 GEONET = Dialect(
     refuses=("limit", "offset"), most_events=10_000, over_the_most=413, strict_bounds=True, whole_seconds=True
 )
@@ -44,6 +49,7 @@ class FdsnServer(FeedServer):
     """Serves the events of `catalog` that have happened by `clock()`; `settings` is the feed's configuration.
 
     Events need unique ids. Once it has served, a new `catalog` marks those that differ as updated now.
+    `mechanisms` and `picks` belong to events by id; `touch` marks an event whose details were changed.
     """
 
     def __init__(self, catalog: Catalog | None = None, dialect: Dialect = USGS) -> None:
@@ -52,6 +58,8 @@ class FdsnServer(FeedServer):
         self._catalog = Catalog.from_events([]) if catalog is None else catalog
         self._updated_us: dict[str, int] = {}
         self._has_served = False
+        self.mechanisms = Mechanisms.from_rows([])
+        self.picks = Picks.from_rows([])
 
     @property
     def settings(self) -> dict[str, str]:
@@ -67,6 +75,9 @@ class FdsnServer(FeedServer):
             before, now_us = set(map(repr, self._catalog)), self.clock()
             self._updated_us |= {event.id: now_us for event in catalog if repr(event) not in before}
         self._catalog = catalog
+
+    def touch(self, event_id: str) -> None:
+        self._updated_us[event_id] = self.clock()
 
     def respond(self, request: Request) -> Response:
         if request.path != "/fdsnws/event/1/query":
@@ -86,11 +97,22 @@ class FdsnServer(FeedServer):
         as_text = query.get("format") == "text"
         if not events:
             return Response(200 if as_text and dialect.empty_text_is_200 else int(query.get("nodata", 204)))
-        return Response(200, (_text(events, dialect) if as_text else _quakeml(events)).encode() + trailer)
+        body = _text(events, dialect) if as_text else quakeml(events, *self._details(query))
+        return Response(200, body.encode() + trailer)
+
+    def _details(self, query: dict[str, str]) -> tuple[Mechanisms | None, Picks | None]:
+        if self.dialect.details_one_by_one:
+            return (self.mechanisms, self.picks) if "eventid" in query else (None, None)
+        return (
+            self.mechanisms if query.get("includefocalmechanism") == "true" else None,
+            self.picks if query.get("includearrivals") == "true" else None,
+        )
 
     def _problem(self, query: dict[str, str]) -> str | None:
         if refused := set(query) & set(self.dialect.refuses):
             return f"Unknown parameter {min(refused)}"
+        if "eventid" in query and any(name.startswith(("min", "max", "start")) for name in query):
+            return "Invalid mixture of parameters"
         if query.get("format", "xml") not in self.dialect.formats:
             return "Unknown format"
         for column, largest in _COLUMNS.items():
@@ -109,6 +131,8 @@ class FdsnServer(FeedServer):
         for values, low, high, parse in bounds:
             keep &= below(parse(query[low]), values) if low in query else True
             keep &= below(values, parse(query[high])) if high in query else True
+        if "eventid" in query:
+            keep &= catalog.id == query["eventid"]
         if "eventtype" in query:
             keep &= np.array([_TYPES.get(kind) == query["eventtype"] for kind in catalog.kind], bool)
         events = list(catalog[keep])[::-1]
@@ -146,20 +170,56 @@ def _text(events: list[Event], dialect: Dialect) -> str:
     return "\n".join(lines) + "\n"
 
 
-def _quakeml(events: list[Event]) -> str:
+def quakeml(events, mechanisms: Mechanisms | None = None, picks: Picks | None = None) -> str:
+    solutions, picked = {each.id: each for each in mechanisms or ()}, defaultdict(list)
+    for pick in picks or ():
+        picked[pick.event_id].append(pick)
+    elements = (_event_element(event, solutions.get(event.id), picked[event.id]) for event in events)
     return (
         '<?xml version="1.0" encoding="UTF-8"?>\n'
         '<q:quakeml xmlns="http://quakeml.org/xmlns/bed/1.2" xmlns:q="http://quakeml.org/xmlns/quakeml/1.2">\n'
-        f'<eventParameters publicID="smi:test/reply">\n{"".join(map(_event_element, events))}'
+        f'<eventParameters publicID="smi:test/reply">\n{"".join(elements)}'
         "</eventParameters>\n</q:quakeml>\n"
     )
 
 
-def _event_element(event: Event) -> str:
-    def quantity(name: str, value: float) -> str:
-        return "" if math.isnan(value) else f"<{name}><value>{value}</value></{name}>"
+def quantity(name: str, value: float) -> str:
+    return "" if math.isnan(value) else f"<{name}><value>{value}</value></{name}>"
 
+
+def _mechanism_element(solution: Mechanism, name: str) -> str:
+    plane = "".join(quantity(angle, getattr(solution, angle)) for angle in ("strike", "dip", "rake"))
+    fit = solution.variance_reduction_percent
+    tensor = (
+        f'<momentTensor publicID="smi:test/tensor/{name}"><derivedOriginID>smi:test/origin/{name}'
+        f"</derivedOriginID><varianceReduction>{fit}</varianceReduction></momentTensor>"
+    )
+    return (
+        f'<focalMechanism publicID="smi:test/mechanism/{name}"><nodalPlanes><nodalPlane1>{plane}'
+        f"</nodalPlane1></nodalPlanes>{'' if math.isnan(fit) else tensor}</focalMechanism>"
+    )
+
+
+def _pick_element(pick: Pick, name: str) -> str:
+    polarity = "positive" if pick.polarity > 0 else "negative" if pick.polarity < 0 else "undecidable"
+    return (
+        f'<pick publicID="smi:test/pick/{name}"><time><value>{format_time(pick.time_us)}</value></time>'
+        f'<waveformID networkCode="{pick.network}" stationCode="{pick.station}" '
+        f'locationCode="{pick.location}" channelCode="{pick.channel}"/><polarity>{polarity}</polarity></pick>'
+    )
+
+
+def _arrival_element(pick: Pick, name: str) -> str:
+    return (
+        f'<arrival publicID="smi:test/arrival/{name}"><pickID>smi:test/pick/{name}</pickID>'
+        f"<phase>{pick.phase}</phase><timeWeight>{pick.weight}</timeWeight></arrival>"
+    )
+
+
+def _event_element(event: Event, solution: Mechanism | None, picks: list[Pick]) -> str:
     name = escape(event.id, {'"': "&quot;"})
+    named_picks = [(pick, f"{name}/{index}") for index, pick in enumerate(picks)]
+    arrivals = "".join(starmap(_arrival_element, named_picks))
     size = quantity("mag", event.magnitude)
     return (
         f'<event publicID="smi:test/event/{name}"><type>{_TYPES.get(event.kind, "other event")}</type>'
@@ -167,7 +227,9 @@ def _event_element(event: Event) -> str:
         f"<preferredOriginID>smi:test/origin/{name}</preferredOriginID>"
         f'<origin publicID="smi:test/origin/{name}"><time><value>{format_time(event.time_us)}</value></time>'
         f"{quantity('latitude', event.latitude)}{quantity('longitude', event.longitude)}"
-        f"{quantity('depth', event.depth_km * 1000)}</origin>"
+        f"{quantity('depth', event.depth_km * 1000)}{arrivals}</origin>"
+        + "".join(starmap(_pick_element, named_picks))
+        + (_mechanism_element(solution, name) if solution else "")
         + (f'<magnitude publicID="smi:test/magnitude/{name}">{size}</magnitude>' if size else "")
         + "</event>\n"
     )
