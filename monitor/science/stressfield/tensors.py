@@ -63,3 +63,8 @@ def instability(components: Floats, normal: Floats, friction: float) -> Floats:
     """Vavrycuk's (2014) measure: 1 on the planes nearest to failure, 0 on the plane normal to S1."""
     compression, shear = tractions(components, normal)
     return np.asarray((shear + friction * (1 - compression)) / (friction + np.hypot(1, friction)))
+
+
+def dyad(first: Floats, second: Floats) -> Floats:
+    """The components whose product with a tensor's gives `first . tensor . second`."""
+    return np.asarray((first[:, :, None] * second[:, None, :]).reshape(-1, 9) @ BASIS.reshape(5, 9).T)

@@ -1,0 +1,30 @@
+"""Mechanisms made from a known stress, for checking the inversion."""
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from monitor.science.stressfield import geometry, tensors
+from monitor.science.stressfield.geometry import Floats
+
+
+def simulate_mechanisms(
+    stress: Floats,
+    count: int,
+    noise_degrees: float,
+    rng: np.random.Generator,
+    least_instability: float = 0.8,
+    friction: float = 0.6,
+) -> tuple[Floats, Floats, Floats]:
+    """Strike, dip and rake of faults that slip along their shear traction.
+
+    The faults are drawn evenly from those at least so unstable. Each mechanism is then turned about
+    a random axis, by `noise_degrees` in root mean square.
+    """
+    normal = np.empty((0, 3))
+    while len(normal) < count:
+        drawn = tensors.unit(rng.normal(size=(10 * count, 3)))
+        normal = np.vstack([normal, drawn[tensors.instability(stress, drawn, friction) >= least_instability]])
+    normal = normal[:count]
+    slip = tensors.unit(tensors.shear_operator(normal) @ stress)
+    errors = Rotation.from_rotvec(rng.normal(0, noise_degrees / np.sqrt(3), (count, 3)), degrees=True)
+    return geometry.plane_angles(errors.apply(normal), errors.apply(slip))
