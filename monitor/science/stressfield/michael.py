@@ -10,7 +10,7 @@ Flags = NDArray[np.bool_]
 
 _MOST_ROUNDS = 10
 # Gives a resampling that drew too few different planes its shortest solution.
-_RIDGE = 1e-10
+RIDGE = 1e-10
 
 
 class NodalPlanes:
@@ -20,15 +20,15 @@ class NodalPlanes:
         self.count = len(normal)
         self.normal, self.slip = np.concatenate([normal, slip]), np.concatenate([slip, normal])
         self.operator = tensors.shear_operator(self.normal)
-        self._squares = np.einsum("nik,nil->nkl", self.operator, self.operator).reshape(-1, 25)
+        self.squares = np.einsum("nik,nil->nkl", self.operator, self.operator).reshape(-1, 25)
         # This side of the normal equations is the moment tensor, which both planes share.
         self._moments = np.einsum("nik,ni->nk", self.operator[: self.count], slip)
 
     def solve(self, weights: Floats, auxiliary: Floats | Flags | float) -> Floats:
         """A tensor for each row of weights. `auxiliary` is the share of a weight that goes to the second plane."""
         moved = weights * auxiliary
-        squares = (weights - moved) @ self._squares[: self.count] + moved @ self._squares[self.count :]
-        system = squares.reshape(-1, 5, 5) + _RIDGE * np.eye(5)
+        squares = (weights - moved) @ self.squares[: self.count] + moved @ self.squares[self.count :]
+        system = squares.reshape(-1, 5, 5) + RIDGE * np.eye(5)
         return np.asarray(np.linalg.solve(system, (weights @ self._moments)[..., None])[..., 0], dtype=float)
 
     def auxiliary_is_less_stable(self, stress: Floats, friction: float) -> Flags:
