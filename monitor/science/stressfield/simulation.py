@@ -30,6 +30,13 @@ def simulate_mechanisms(
         (s1, _, s3), _ = tensors.principal(stress)
         along = normal @ s3
         normal -= np.outer(2 * along * (along * (normal @ s1) < 0), s3)
+    return geometry.plane_angles(*noisy_slip(stress, normal, noise_degrees, rng))
+
+
+def noisy_slip(
+    stress: Floats, normal: Floats, noise_degrees: float, rng: np.random.Generator
+) -> tuple[Floats, Floats]:
+    """The normals and slips of these faults, as measured with that error."""
     slip = tensors.unit(tensors.shear_operator(normal) @ stress)
-    errors = Rotation.from_rotvec(rng.normal(0, noise_degrees / np.sqrt(3), (count, 3)), degrees=True)
-    return geometry.plane_angles(errors.apply(normal), errors.apply(slip))
+    errors = Rotation.from_rotvec(rng.normal(0, noise_degrees / np.sqrt(3), normal.shape), degrees=True)
+    return errors.apply(normal), errors.apply(slip)

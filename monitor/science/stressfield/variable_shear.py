@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from monitor.science.stressfield import geometry, tensors
+from monitor.science.stressfield import geometry, simulation, tensors
 from monitor.science.stressfield.geometry import Floats
 from monitor.science.stressfield.michael import RIDGE, NodalPlanes
 
@@ -19,6 +19,7 @@ _SETTLED = 2e-4
 _LEAST_NOISE_RADIANS = 0.005
 _OUTLIER_SHARES = (1e-3, 0.2)
 _FREE_COMPONENTS = 4
+_SIMULATED = 1500
 _NEGLIGIBLE = 1e-12
 # Faults are taken to occur in proportion to exp(preference * instability).
 _PREFERENCES = np.linspace(0, 40, 41)
@@ -35,15 +36,15 @@ class _Population:
     normaliser: float = 1.0
 
 
-class VariableShear:
-    """`stress` is the estimate; `influence` is how far it moves when each mechanism is counted once more."""
+class _Equations:
+    """The normal equations of one set of mechanisms, and the population that they are taken to come from."""
 
-    def __init__(self, nodal: NodalPlanes, listed_only: bool, friction: float, start: Floats) -> None:
+    def __init__(self, nodal: NodalPlanes, listed_only: bool, friction: float, population: _Population) -> None:
         used = slice(nodal.count if listed_only else None)
         normal, slip = nodal.normal[used], nodal.slip[used]
         null = np.cross(normal, slip)
         self._count, self._friction, self._normal = nodal.count, friction, normal
-        self._squares, self._population = nodal.squares[used], _Population()
+        self._squares, self.population = nodal.squares[used], population
         # The shear across the slip, which should vanish, then its change under rotation about each axis.
         self._forms = np.stack(
             [
@@ -53,27 +54,30 @@ class VariableShear:
                 tensors.dyad(null, slip),
             ]
         )
-        self.stress = self._fit(start)
-        self.influence = self._influence()
 
-    def _fit(self, stress: Floats) -> Floats:
+    def fit(self, stress: Floats) -> Floats:
         for _ in range(_MOST_ROUNDS):
-            before, noise_before = tensors.unit(stress), self._population.noise_radians
+            before, noise_before = tensors.unit(stress), self.population.noise_radians
             self._learn(before)
             weight, target = self._equations(before)
             stress = np.linalg.solve((weight @ self._squares).reshape(5, 5) + RIDGE * np.eye(5), weight @ target)
             moved = np.linalg.norm(tensors.unit(stress) - before)
-            if moved + abs(self._population.noise_radians - noise_before) < _SETTLED:
+            if moved + abs(self.population.noise_radians - noise_before) < _SETTLED:
                 break
         return stress
 
-    def _influence(self) -> Floats:
-        nudge = self._population.noise_radians / 4
-        changes = [self._pull(self.stress + way) - self._pull(self.stress - way) for way in nudge * np.eye(5)]
+    def influence(self, stress: Floats) -> Floats:
+        """How far the solution moves from `stress` for each mechanism, to first order."""
+        nudge = self.population.noise_radians / 4
+        changes = [self._pull(stress - way) - self._pull(stress + way) for way in nudge * np.eye(5)]
         each = np.stack(changes, axis=-1) / (2 * nudge)
         # Leaving out a mechanism's own stiffness, as the jackknife does, widens the regions of small sets.
         stiffness = each.sum(axis=0) - each + RIDGE * np.eye(5)
-        return np.asarray(np.linalg.solve(-stiffness, self._pull(self.stress)[..., None])[..., 0], dtype=float)
+        return np.asarray(np.linalg.solve(stiffness, self._pull(stress)[..., None])[..., 0], dtype=float)
+
+    def likely_faults(self, stress: Floats, count: int, rng: np.random.Generator) -> Floats:
+        chance = self._equations(tensors.unit(stress))[0]
+        return self._normal[rng.choice(len(chance), count, p=chance / chance.sum())]
 
     def _pull(self, stress: Floats) -> Floats:
         """Each mechanism's term of the normal equations, which sum to zero at the estimate."""
@@ -88,7 +92,7 @@ class VariableShear:
 
     def _assess(self, stress: Floats) -> tuple[Floats, Floats]:
         """The rotation that would make each plane fit, and its likelihood against a random mechanism's."""
-        parts, known = self._forms @ stress, self._population
+        parts, known = self._forms @ stress, self.population
         size = np.maximum(np.linalg.norm(parts, axis=0), _NEGLIGIBLE)
         misfit = parts[0] / size
         instability = tensors.instability(stress, self._normal, self._friction)
@@ -99,7 +103,7 @@ class VariableShear:
 
     def _learn(self, stress: Floats) -> None:
         misfit, density = self._assess(stress)
-        outliers = self._population.outlier_share
+        outliers = self.population.outlier_share
         density *= (1 - outliers) / len(density)
         chance = (density / (density.sum(axis=0) + outliers)).ravel()
         explained = max(float(chance.sum()), _NEGLIGIBLE)
@@ -109,9 +113,22 @@ class VariableShear:
         odds = np.exp(np.outer(_PREFERENCES, even))
         seen = chance @ tensors.instability(stress, self._normal, self._friction) / explained - 1
         preference = float(np.interp(seen, odds @ even / odds.sum(axis=1), _PREFERENCES))
-        self._population = _Population(
+        self.population = _Population(
             max(float(noise), _LEAST_NOISE_RADIANS),
             float(np.clip(1 - explained / self._count, *_OUTLIER_SHARES)),
             preference,
             float(np.exp(preference * even).mean()),
         )
+
+
+def estimate(
+    nodal: NodalPlanes, listed_only: bool, friction: float, start: Floats, rng: np.random.Generator
+) -> tuple[Floats, Floats, Floats]:
+    """The tensor, the same less the bias that noise gives it, and each mechanism's influence on them."""
+    observed = _Equations(nodal, listed_only, friction, _Population())
+    stress = observed.fit(start)
+    faults = observed.likely_faults(stress, _SIMULATED, rng)
+    noise_degrees = np.degrees(observed.population.noise_radians) * np.sqrt(3)
+    made = NodalPlanes(*simulation.noisy_slip(stress, faults, noise_degrees, rng))
+    bias = _Equations(made, listed_only, friction, observed.population).influence(stress).sum(axis=0)
+    return stress, stress - bias, observed.influence(stress)
