@@ -47,7 +47,10 @@ def auxiliary_plane(strike: ArrayLike, dip: ArrayLike, rake: ArrayLike) -> tuple
 
 
 def ptb_axes(strike: ArrayLike, dip: ArrayLike, rake: ArrayLike) -> Axes:
-    normal, slip = fault_vectors(strike, dip, rake)
+    return axes_of(*fault_vectors(strike, dip, rake))
+
+
+def axes_of(normal: Floats, slip: Floats) -> Axes:
     return Axes((normal - slip) / np.sqrt(2), (normal + slip) / np.sqrt(2), np.cross(normal, slip))
 
 
@@ -80,7 +83,7 @@ def frohlich_class(strike: ArrayLike, dip: ArrayLike, rake: ArrayLike) -> NDArra
 
 
 def frohlich_shares(strike: ArrayLike, dip: ArrayLike, rake: ArrayLike) -> Floats:
-    """How far each mechanism is reverse, normal and strike-slip: the squared sines of the plunges, summing to 1."""
+    """How far each is reverse, normal and strike-slip: the squared sines of the plunges, summing to 1."""
     p, t, b = ptb_axes(strike, dip, rake)
     return np.stack([t[..., 2], p[..., 2], b[..., 2]], axis=-1) ** 2
 

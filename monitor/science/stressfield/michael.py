@@ -8,6 +8,7 @@ from monitor.science.stressfield.geometry import Floats
 
 Flags = NDArray[np.bool_]
 
+FRICTIONS = np.arange(2, 25) / 20
 _MOST_ROUNDS = 10
 # Gives a resampling that drew too few different planes its shortest solution.
 RIDGE = 1e-10
@@ -25,7 +26,7 @@ class NodalPlanes:
         self._moments = np.einsum("nik,ni->nk", self.operator[: self.count], slip)
 
     def solve(self, weights: Floats, auxiliary: Floats | Flags | float) -> Floats:
-        """A tensor for each row of weights. `auxiliary` is the share of a weight that goes to the second plane."""
+        """A tensor for each row of weights, of which the share `auxiliary` goes to the second plane."""
         moved = weights * auxiliary
         squares = (weights - moved) @ self.squares[: self.count] + moved @ self.squares[self.count :]
         system = squares.reshape(-1, 5, 5) + RIDGE * np.eye(5)
@@ -46,6 +47,15 @@ class NodalPlanes:
             if not moving.size:
                 break
         return stress
+
+    def best_friction(self, stress: Floats, weights: Floats, listed_only: bool) -> Floats:
+        """For each tensor, the one of `FRICTIONS` under which the faults are least stable on average."""
+        compression, shear = tensors.tractions(stress, self.normal[: self.count if listed_only else None])
+        sums = []
+        for friction in FRICTIONS:
+            excess = (shear + friction * (1 - compression)).reshape(len(stress), -1, self.count).max(axis=1)
+            sums.append(np.sum(weights * excess, axis=1) / (friction + np.hypot(1, friction)))
+        return np.asarray(FRICTIONS[np.argmax(sums, axis=0)])
 
     def misfit_degrees(self, stress: Floats) -> Floats:
         """The angle between slip and shear traction: a row for the listed planes and one for the auxiliary."""

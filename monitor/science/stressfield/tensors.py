@@ -1,4 +1,4 @@
-"""Deviatoric stress tensors as five components in an orthonormal basis. Tension is positive; axes are north, east, down."""
+"""Deviatoric stress as five orthonormal components: tension positive, axes north, east and down."""
 
 import numpy as np
 

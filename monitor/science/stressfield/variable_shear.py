@@ -39,7 +39,9 @@ class _Population:
 class _Equations:
     """The normal equations of one set of mechanisms, and the population that they are taken to come from."""
 
-    def __init__(self, nodal: NodalPlanes, listed_only: bool, friction: float, population: _Population) -> None:
+    def __init__(
+        self, nodal: NodalPlanes, listed_only: bool, friction: float, population: _Population
+    ) -> None:
         used = slice(nodal.count if listed_only else None)
         normal, slip = nodal.normal[used], nodal.slip[used]
         null = np.cross(normal, slip)
@@ -60,7 +62,9 @@ class _Equations:
             before, noise_before = tensors.unit(stress), self.population.noise_radians
             self._learn(before)
             weight, target = self._equations(before)
-            stress = np.linalg.solve((weight @ self._squares).reshape(5, 5) + RIDGE * np.eye(5), weight @ target)
+            stress = np.linalg.solve(
+                (weight @ self._squares).reshape(5, 5) + RIDGE * np.eye(5), weight @ target
+            )
             moved = np.linalg.norm(tensors.unit(stress) - before)
             if moved + abs(self.population.noise_radians - noise_before) < _SETTLED:
                 break
@@ -121,14 +125,29 @@ class _Equations:
         )
 
 
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """`influence` is how far `stress` moves when each mechanism is counted once more."""
+
+    stress: Floats
+    bias: Floats
+    influence: Floats
+    noise_degrees: float
+
+    def resampled(self, weights: Floats, rng: np.random.Generator) -> Floats:
+        # The bias is known only to first order, so its correction is as uncertain as it is large.
+        correction = rng.normal(1, 1, (len(weights), 1)) * self.bias
+        return tensors.unit(self.stress - correction + (weights - 1) @ self.influence)
+
+
 def estimate(
     nodal: NodalPlanes, listed_only: bool, friction: float, start: Floats, rng: np.random.Generator
-) -> tuple[Floats, Floats, Floats]:
-    """The tensor, the same less the bias that noise gives it, and each mechanism's influence on them."""
+) -> Estimate:
+    """The bias that noise brings is found by simulating the fitted faults, tensor and noise."""
     observed = _Equations(nodal, listed_only, friction, _Population())
     stress = observed.fit(start)
     faults = observed.likely_faults(stress, _SIMULATED, rng)
-    noise_degrees = np.degrees(observed.population.noise_radians) * np.sqrt(3)
+    noise_degrees = float(np.degrees(observed.population.noise_radians) * np.sqrt(3))
     made = NodalPlanes(*simulation.noisy_slip(stress, faults, noise_degrees, rng))
     bias = _Equations(made, listed_only, friction, observed.population).influence(stress).sum(axis=0)
-    return stress, stress - bias, observed.influence(stress)
+    return Estimate(stress, bias, observed.influence(stress), noise_degrees)
