@@ -1,5 +1,5 @@
 """The `mechanisms` commands."""
 
-from collections.abc import Callable
+from monitor.cli.mechanisms import invert, loading
 
-COMMANDS: tuple[Callable[..., None], ...] = ()
+COMMANDS = (invert.invert, loading.loading)
