@@ -10,6 +10,8 @@ feeds:
   usgs: {kind: fdsn, url: "https://earthquake.usgs.gov", every: 60s}
   # Daily GNSS positions, for the `slip` block below; docs/slip.md also shows an address for each station.
   # geonet: {kind: gnss, path: gnss/final, rapid_path: gnss/rapid, stations: gnss/stations.csv}
+  # Focal mechanisms, for the `mechanisms` block below.
+  # fnet: {kind: mechanisms, path: fnet.txt}
 
 # No region sets `since`, so each starts 365 days before the first run. JMA removes daily lists after about
 # two years and its yearly files lag by two to three, so a fixed date would in time reach into a gap.
@@ -29,6 +31,12 @@ regions:
     #   azimuth: 150  # where the upper plate moves as it slips
     #   within: {circle: {latitude: 35.2, longitude: 140.6, radius_km: 80}}
     #   at: [35.35, 140.5, 20]  # where the stress is computed: put it among the swarms' hypocentres
+    # Follow the style of faulting and the stress tensor, and alert when the style changes. The test needs
+    # some tens of independent mechanisms, so give it a wide region and an early `since`; see docs/regime.md.
+    # mechanisms:
+    #   feed: fnet
+    #   window: 50  # the shares and the tensor are of this many latest mechanisms
+    #   false_alarm_years: 100
 
   # Off Ito, east Izu, where intruding dikes have caused swarms again and again since 1980.
   east-izu:

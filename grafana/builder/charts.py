@@ -40,7 +40,7 @@ def _query(trace: Trace) -> Query:
     # The last row of each pixel, not a mean: a mean of bounds is no 95% band.
     picked = columns(labels, "" if trace.as_points else "last")
     if trace.divisor != 1:
-        picked = picked.replace(' AS "', f' / {trace.divisor:.1f} AS "')
+        picked = picked.replace(' AS "', f' / {trace.divisor:.{1 if trace.divisor > 1 else 6}f} AS "')
     grouping = f" GROUP BY {', '.join(groups)}" if groups else ""
     return Query(
         f'SELECT {picked} FROM "{trace.series}" WHERE {REGION} AND $timeFilter{grouping}',

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from monitor.alerts import phrases
 from monitor.alerts.phrases import Phrase
+from monitor.alerts.regime_wording import regime_sentence
 from monitor.alerts.slip_wording import slip_sentence
 from monitor.alerts.wording import Fields, percent, strain_sentence
 from monitor.config import RegionSettings
@@ -81,6 +82,15 @@ BUILT_IN = (
         sentence=lambda fields, holds, language: slip_sentence(fields, language) + phrases.STOP(language),
         applies_to=lambda region: region.slip is not None,
         clear_hold_us=_SLIP_CLEAR_HOLD_US,
+    ),
+    BuiltIn(
+        "regime-change",
+        "regime",
+        "changed",
+        above=0.5,
+        clear_below=0.5,
+        sentence=regime_sentence,
+        applies_to=lambda region: region.mechanisms is not None,
     ),
 )
 BUILT_IN_NAMES = (*(rule.name for rule in BUILT_IN), STALE_FEED)

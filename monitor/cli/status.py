@@ -90,6 +90,8 @@ def _region_lines(region: dict[str, Any]) -> Iterator[str]:
     if strain := region["strain"]:
         yield f"{wording.strain_sentence(strain)}; as of {_ago(strain['age_s'])}"
     yield from _slip_lines(region["slip"], region["slip_link"])
+    if regime := region["regime"]:
+        yield from _regime_lines(regime)
     if forecasts := region["forecasts"]:
         yield f"Forecast ({wording.model_words(forecasts)}, issued {_ago(forecasts[0]['age_s'])}):"
         yield from (f"  {wording.forecast_sentence(forecast)}" for forecast in forecasts)
@@ -117,6 +119,19 @@ def _slip_lines(slip: dict[str, Any] | None, link: dict[str, Any] | None) -> Ite
         yield f"Fitted A-sigma {link['a_sigma_mpa']:.2g} MPa (95%: {interval})"
     elif link and "note" in link:
         yield link["note"]
+
+
+def _regime_lines(regime: dict[str, Any]) -> Iterator[str]:
+    from monitor.alerts import regime_wording
+    from monitor.science.stressfield.watch import LEAST_REFERENCE
+
+    yield f"{regime_wording.shares_sentence(regime)}; as of {_ago(regime['age_s'])}"
+    yield regime_wording.tensor_sentence(regime)
+    if regime["changed"]:
+        yield regime_wording.change_sentence(regime)
+    elif "evidence" not in regime:
+        count = regime["reference_mechanisms"]
+        yield f"No test for a change of style yet: it needs over {LEAST_REFERENCE} independent mechanisms, and has {count}"
 
 
 def _record_lines(scoreboard: list[dict[str, Any]]) -> Iterator[str]:

@@ -21,7 +21,7 @@ from monitor.times import parse_duration
 
 Problems = Iterator[tuple[KeyPath, str]]
 
-_BUILT_IN_RULES = ("swarm", "stale-feed", "strain-1", "strain-2", "strain-3", "slow-slip")
+_BUILT_IN_RULES = ("swarm", "stale-feed", "strain-1", "strain-2", "strain-3", "slow-slip", "regime-change")
 _WEATHER_UNITS = {"pressure": "hPa", "rain": "mm"}
 
 
@@ -56,6 +56,8 @@ def _region(region: RegionSettings, config: Config) -> Problems:
     yield from _feed(("catalog",), region.catalog, Catalog, config)
     if region.slip:
         yield from _under(("slip",), _slip(region.slip, config))
+    if region.mechanisms:
+        yield from _of_kind(("mechanisms", "feed"), region.mechanisms.feed, ["mechanisms"], config)
     if region.driver and _is_gnss(region.driver.feed, config):
         if not region.has_slip_driver:
             yield ("driver", "feed"), "is a `gnss` feed; name it as `feed` in the region's `slip` block too"

@@ -110,4 +110,53 @@ PANELS = (
         "The record less tides, weather, drift and steps.",
         (Trace("corrected", "strain", "corrected"),),
     ),
+    Panel(
+        "styles",
+        "Styles of faulting",
+        "% of mechanisms",
+        "Frohlich's classes among the latest mechanisms, with 95% bands that allow for clustering. "
+        "The rest are oblique.",
+        tuple(
+            Trace(label, "regime", f"{style}_share", (f"{style}_lower", f"{style}_upper"), divisor=0.01)
+            for label, style in (("reverse", "reverse"), ("normal", "normal"), ("strike-slip", "strike_slip"))
+        ),
+    ),
+    Panel(
+        "regime_evidence",
+        "Evidence for a change of style",
+        "times the alert's level",
+        "From declustered mechanisms. At 1 the regime-change alert fires, and the test starts afresh.",
+        (Trace("evidence", "regime", "evidence"),),
+        is_logarithmic=True,
+        needs_a_value=True,
+    ),
+    Panel(
+        "phi",
+        "Shape of the stress tensor",
+        "phi",
+        "(S2 - S3) / (S1 - S3) from the latest mechanisms, with the 95% band. None where they fix no tensor.",
+        (Trace("phi", "regime", "phi", ("phi_lower", "phi_upper")),),
+    ),
+    Panel(
+        "shmax",
+        "Greatest horizontal compression",
+        "degrees from north",
+        "SHmax from the latest mechanisms, with its 95% range. 0 and 180 are the same direction.",
+        (Trace("SHmax", "regime", "shmax", ("shmax_lower", "shmax_upper"), as_points=True),),
+    ),
+    Panel(
+        "smga",
+        "Expected stress drop of strong-motion areas",
+        "MPa",
+        "For each large crustal earthquake, from a scaling law and its scatter. It is not a measurement.",
+        (
+            Trace(
+                "expected",
+                "smga",
+                "stress_drop_mpa",
+                ("stress_drop_lower_mpa", "stress_drop_upper_mpa"),
+                as_points=True,
+            ),
+        ),
+    ),
 )

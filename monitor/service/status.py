@@ -138,7 +138,7 @@ def read_region(config: Config, store: Store, name: str, now_us: int) -> dict[st
     settings = config.regions[name]
     latest = {
         series: next((public_row(row, now_us) for row in store.results.latest(name, series)), None)
-        for series in ("stress", "background", "catalog_health", "strain", "slip", "slip_link")
+        for series in ("stress", "background", "catalog_health", "strain", "slip", "slip_link", "regime")
     }
     forecasts, scoreboard = (
         sorted(store.results.latest(name, series), key=lambda row: parse_duration(row.key))

@@ -7,7 +7,7 @@ import { ACTIVITY, ago, expected, horizon, isDelayed, number, percent, range, se
 const answer = (tone, question, verdict, ...lines) =>
   html(`section.answer.${tone}`, html("h2", question), html("p.verdict", verdict), lines.map((line) => line && html("p", line)));
 
-function driving(report, { activity, background: rate, stress, strain, slip, trusted }) {
+function driving(report, { activity, background: rate, stress, strain, slip, regime, trusted }) {
   const [tone, , verdict] = ACTIVITY[activity];
   const lines = rate ? [
     (!trusted || isDelayed(rate)) && html("b", `Last known, ${ago(rate.age_s)}:`),
@@ -22,6 +22,14 @@ function driving(report, { activity, background: rate, stress, strain, slip, tru
   if (slip) {
     const size = "episode_mw" in slip ? `, Mw ${tenths(slip.episode_mw)} so far` : "";
     lines.push([slip.slipping ? html("b", `Slow slip is under way${size}`) : "No slow slip stands out", ` (${ago(slip.age_s)}).`]);
+  }
+  if (regime) {
+    const shares = [["reverse", "reverse"], ["normal", "normal"], ["strike_slip", "strike-slip"]]
+      .map(([style, label]) => `${Math.round(100 * regime[`${style}_share`])}% ${label}`);
+    lines.push([
+      regime.changed && html("b", `The style of faulting has changed since ${time(regime.onset)}. `),
+      `Last ${regime.mechanisms} mechanisms: ${shares.join(", ")} (${ago(regime.age_s)}).`,
+    ]);
   }
   return answer(tone, "Is something driving this?", verdict, ...lines);
 }
