@@ -13,7 +13,9 @@ _STYLES = {
     "strike_slip": Phrase("strike-slip", "横ずれ断層型"),
     "other": Phrase("oblique or other", "その他の型"),
 }
-_SHARE = Phrase("{share:.0%} (95%: {lower:.0%} to {upper:.0%})", "{share:.0%}（95%区間 {lower:.0%}～{upper:.0%}）")
+_SHARE = Phrase(
+    "{share:.0%} (95%: {lower:.0%} to {upper:.0%})", "{share:.0%}（95%区間 {lower:.0%}～{upper:.0%}）"
+)
 _NAMED = Phrase("{style} {share}", "{style} {share}")
 _SHIFT = Phrase("{style} from {before} to {after}", "{style}は{before}から{after}へ")
 _CHANGED = Phrase(
@@ -34,7 +36,9 @@ _TENSOR = (
 
 
 def regime_sentence(fields: Fields, holds: bool, language: Language) -> str:
-    text = change_sentence(fields, language) if holds else _SETTLED(language) + shares_sentence(fields, language)
+    text = (
+        change_sentence(fields, language) if holds else _SETTLED(language) + shares_sentence(fields, language)
+    )
     return text + phrases.STOP(language)
 
 
@@ -54,7 +58,9 @@ def change_sentence(fields: Fields, language: Language = "en") -> str:
         _SHIFT(language, style=_STYLES[style](language), **{side: worded(side, style) for side in totals})
         for style in (gained, lost)
     )
-    return _CHANGED(language, onset=phrases.moment(parse_time(fields["onset"]), language), shifts=shifts, **totals)
+    return _CHANGED(
+        language, onset=phrases.moment(parse_time(fields["onset"]), language), shifts=shifts, **totals
+    )
 
 
 def shares_sentence(fields: Fields, language: Language = "en") -> str:

@@ -75,7 +75,9 @@ class RegimeWatching(Incremental[Regime]):
         self, state: Regime, timeline: Timeline, after_us: int, until_us: int, output: Output
     ) -> Regime:
         rows: dict[int, Row] = {}  # by time, as two mechanisms may share one
-        for mechanism in self.store.results.rows(self.region.name, MECHANISMS, Span(after_us + 1, until_us + 1)):
+        for mechanism in self.store.results.rows(
+            self.region.name, MECHANISMS, Span(after_us + 1, until_us + 1)
+        ):
             state = _expire(state, mechanism.time_us, rows)
             state = self._refit(self._take(state, mechanism))
             rows[mechanism.time_us] = _row(state, mechanism.time_us)

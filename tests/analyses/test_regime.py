@@ -1,0 +1,126 @@
+"""The regime watch in the cycle, on simulated mechanisms and on real ones off Tohoku."""
+
+import gzip
+import os
+
+import numpy as np
+import pytest
+
+from monitor.alerts.regime_wording import regime_sentence
+from monitor.cli.status import _lines
+from monitor.errors import InputError
+from monitor.feeds import Batch
+from monitor.records import ALL_TIME, Mechanism, Mechanisms, Span
+from monitor.service.replay import replay
+from monitor.store import Store
+from monitor.times import DAY_US, parse_time
+from tests.support.dashboards import check_charts
+from tests.support.station import BOX, Station, alerts_in, configure, day
+
+FEEDS = {"quakes": {"kind": "file", "path": "events.csv"}, "solved": {"kind": "mechanisms", "path": "m.csv"}}
+STRIKE_SLIP, REVERSE = (45, 80, 180), (0, 40, 90)
+
+
+def scattered(plane, days, seed, spread_degrees=15):
+    """Far enough apart for most to be independent."""
+    rng, found = np.random.default_rng(seed), []
+    for at in days:
+        strike, dip, rake = rng.normal(plane, spread_degrees).tolist()
+        place = rng.uniform((35, 140), (36, 141)).tolist()
+        found.append(Mechanism(strike, min(abs(dip), 90), rake, day(at), f"m{seed}-{at}", *place, 10.0, 4.0))
+    return found
+
+
+# The style changes on day 200.
+CHANGING = scattered(STRIKE_SLIP, range(5, 200, 5), 0) + scattered(REVERSE, range(200, 500, 5), 1)
+
+
+class Watching(Station):
+    def __init__(self, folder, **keys):
+        region = {"box": BOX, "mechanisms": {"feed": "solved", "window": 25, **keys}}
+        super().__init__(configure(folder, region, feeds=FEEDS))
+
+    def know(self, mechanisms, days):
+        known = Mechanisms.from_rows(each for each in mechanisms if each.time_us <= day(days))
+        batch = Batch({}, None, ALL_TIME, (Span(day(0), day(days) + 1),), None, known.to_documents())
+        self.cycle.intakes["solved"].take(batch, day(days))
+        self.cycle.update("here", day(days))
+        return self
+
+    def status_text(self, days):
+        return "\n".join(_lines(self.status(days)))
+
+
+@pytest.fixture(scope="module")
+def changed(tmp_path_factory):
+    station = Watching(tmp_path_factory.mktemp("changed")).know(CHANGING, 290)
+    yield station
+    station.store.close()
+
+
+def test_the_alert_says_what_changed_from_what(changed):
+    assert changed.alerts() == ["regime-change firing"]
+    fields = changed.rows("regime")[-1].fields
+    assert abs(parse_time(fields["onset"]) - day(200)) <= 15 * DAY_US
+    english, japanese = (regime_sentence(fields, True, language) for language in ("en", "ja"))
+    assert english.index("reverse from 0%") < english.index("strike-slip from")
+    assert "逆断層型は0%" in japanese
+    assert english.rstrip(".") in changed.status_text(290)
+
+
+def test_the_charts_have_values(changed, influxd):
+    check_charts(influxd, changed.store, "here", "styles", "regime_evidence", "phi", "shmax")
+
+
+def test_the_alert_resolves_once_the_new_style_is_the_reference(tmp_path):
+    station = Watching(tmp_path).know(CHANGING, 290).know(CHANGING, 500)
+    assert station.alerts() == ["regime-change firing", "regime-change resolved"]
+    fields = station.rows("regime")[-1].fields
+    assert "now the reference" in regime_sentence(fields, False, "en")
+    # Thrusts that strike north are squeezed from the east.
+    assert fields["shmax_lower"] < 90 < fields["shmax_upper"]
+    assert fields["s3_plunge"] > 70
+
+
+def test_the_alert_resolves_after_a_year_without_mechanisms(tmp_path):
+    early = [each for each in CHANGING if each.time_us <= day(290)]
+    station = Watching(tmp_path).know(early, 290).know(early, 500)
+    assert station.alerts() == ["regime-change firing"]
+    assert station.know(early, 700).alerts()[1:] == ["regime-change resolved"]
+    assert station.rows("regime") == Watching(tmp_path / "batch").know(early, 700).rows("regime")
+
+
+def test_late_revised_and_withdrawn_mechanisms_give_the_results_of_one_run(changed, tmp_path):
+    station = Watching(tmp_path).know(CHANGING, 100).know(CHANGING[:30] + CHANGING[33:], 230)
+    station.restart()
+    revised = [each._replace(rake=-90.0) if each.time_us == day(240) else each for each in CHANGING]
+    station.know([*revised, CHANGING[50]._replace(id="twin")], 270).know(CHANGING, 272).know(CHANGING, 290)
+    for series in ("mechanisms", "regime"):
+        assert station.rows(series) == changed.rows(series)
+
+
+def test_few_or_alike_mechanisms_give_no_tensor(tmp_path):
+    station = Watching(tmp_path).know(scattered(REVERSE, range(1, 31), 2, spread_degrees=1), 31)
+    rows = [row.fields for row in station.rows("regime")]
+    assert not any("phi" in fields for fields in rows)
+    assert "too few" in rows[5]["note"]
+    assert "too alike" in rows[-1]["note"]
+    assert "No stress tensor" in station.status_text(31)
+
+
+def test_only_the_region_s_mechanisms_count(tmp_path):
+    inside, outside, small = scattered(REVERSE, (1, 2, 3), 3, spread_degrees=1)
+    given = [inside, outside._replace(latitude=37.0), small._replace(magnitude=2.9)]
+    station = Watching(tmp_path, m_min=3).know(given, 4)
+    assert [(row.key, row.fields["style"]) for row in station.rows("mechanisms")] == [(inside.id, "reverse")]
+    assert "No test for a change of style yet" in station.status_text(4)
+
+
+def test_mechanisms_without_a_place_are_a_failure_and_not_a_quiet_region(tmp_path):
+    station = Watching(tmp_path).know([each._replace(latitude=np.nan) for each in CHANGING], 290)
+    assert "the mechanisms of solved have no latitude" in station.status_text(290)
+
+
+def test_the_feed_must_have_mechanisms(tmp_path):
+    with pytest.raises(InputError, match="needs one of kind mechanisms"):
+        Watching(tmp_path, feed="quakes")
