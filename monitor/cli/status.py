@@ -130,8 +130,10 @@ def _regime_lines(regime: dict[str, Any]) -> Iterator[str]:
     if regime["changed"]:
         yield regime_wording.change_sentence(regime)
     elif "evidence" not in regime:
-        count = regime["reference_mechanisms"]
-        yield f"No test for a change of style yet: it needs over {LEAST_REFERENCE} independent mechanisms, and has {count}"
+        yield (
+            f"No test for a change of style yet: it needs over {LEAST_REFERENCE} independent mechanisms, "
+            f"and has {regime['reference_mechanisms']}"
+        )
 
 
 def _record_lines(scoreboard: list[dict[str, Any]]) -> Iterator[str]:

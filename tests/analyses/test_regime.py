@@ -124,3 +124,30 @@ def test_mechanisms_without_a_place_are_a_failure_and_not_a_quiet_region(tmp_pat
 def test_the_feed_must_have_mechanisms(tmp_path):
     with pytest.raises(InputError, match="needs one of kind mechanisms"):
         Watching(tmp_path, feed="quakes")
+
+
+def test_a_replay_off_tohoku_alerts_within_a_week_of_the_great_earthquake(tmp_path, shared_data):
+    """F-net's solutions in the box, with the variance reduction of 80% that the catalog advises."""
+    lines = gzip.decompress((shared_data / "mechanisms/fnet_1997_2013.txt.gz").read_bytes()).decode()
+    good = [line for line in lines.splitlines() if line[0] == "#" or float(line.split()[-1]) >= 80]
+    (tmp_path / "fnet.txt").write_text("\n".join(good) + "\n")
+    os.utime(tmp_path / "fnet.txt", (1.4e9, 1.4e9))
+    region = {
+        "catalog": "fnet",
+        "m_min": 6.5,  # the rate is not under test, and few events keep it quick
+        "since": "2001-01-01",
+        "box": {"south": 37, "north": 40, "west": 141.5, "east": 143.5},
+        "depth_km": [0, 60],
+        "step": "1d",
+        "forecast": {"runs": 100, "horizons": ["1d"], "every": "365d"},
+        "mechanisms": {"feed": "fnet"},
+    }
+    config = configure(tmp_path, region, feeds={"fnet": {"kind": "mechanisms", "path": "fnet.txt"}})
+    replay(config, parse_time("2001-01-01"), parse_time("2011-07-01"), lambda time_us: None)
+    with Store.existing(config.data_dir) as store:
+        alerts = [(time_us, state) for time_us, rule, state in alerts_in(store) if rule == "regime-change"]
+    shock_us = parse_time("2011-03-11T05:46:18Z")
+    assert sum(time_us < shock_us and state == "firing" for time_us, state in alerts) <= 1
+    (fired_us, first), (_, then) = [alert for alert in alerts if alert[0] >= shock_us]
+    assert (first, then) == ("firing", "resolved")
+    assert fired_us < shock_us + 7 * DAY_US

@@ -16,7 +16,7 @@ def simulated_styles(rng, shares, years, per_year, side_degrees=2.0, aftershocks
     An M7 has 200 aftershocks, spread with a standard deviation of 12 km and by Omori's law over three years.
     """
     count = rng.poisson(years * per_year)
-    places = (35, 135) + rng.uniform(0, side_degrees, (count, 2))
+    places = np.array([35, 135]) + rng.uniform(0, side_degrees, (count, 2))
     excess = np.minimum(rng.exponential(1 / np.log(10), count), 3)
     days, styles = rng.uniform(0, years * YEAR_DAYS, count), rng.choice(4, count, p=shares)
     rows = np.column_stack([days, places, 4 + excess, styles])

@@ -41,7 +41,7 @@ class RegimeWatch:
     @property
     def counts(self) -> Floats:
         """By style, since the last change."""
-        return _running_counts(self.counted)[-1]
+        return np.asarray(_running_counts(self.counted)[-1])
 
     @property
     def expires_days(self) -> float:
