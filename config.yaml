@@ -11,7 +11,7 @@ feeds:
   # Daily GNSS positions, for the `slip` block below; docs/slip.md also shows an address for each station.
   # geonet: {kind: gnss, path: gnss/final, rapid_path: gnss/rapid, stations: gnss/stations.csv}
   # Focal mechanisms, for the `mechanisms` block below.
-  # fnet: {kind: mechanisms, path: fnet.txt}
+  # fnet: {kind: mechanisms, path: fnet.txt, min_variance_reduction: 80}
 
 # No region sets `since`, so each starts 365 days before the first run. JMA removes daily lists after about
 # two years and its yearly files lag by two to three, so a fixed date would in time reach into a gap.

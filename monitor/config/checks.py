@@ -16,7 +16,7 @@ from monitor.config.schema import (
 from monitor.config.slip import SlipSettings
 from monitor.config.wording import suggestion
 from monitor.feeds import FEED_KINDS
-from monitor.records import Catalog, Series
+from monitor.records import PICKS, Catalog, Series
 from monitor.times import parse_duration
 
 Problems = Iterator[tuple[KeyPath, str]]
@@ -58,6 +58,8 @@ def _region(region: RegionSettings, config: Config) -> Problems:
         yield from _under(("slip",), _slip(region.slip, config))
     if region.mechanisms:
         yield from _of_kind(("mechanisms", "feed"), region.mechanisms.feed, ["mechanisms"], config)
+    if region.stress_drop:
+        yield from _picks(region.stress_drop.feeds, region.catalog, config)
     if region.driver and _is_gnss(region.driver.feed, config):
         if not region.has_slip_driver:
             yield ("driver", "feed"), "is a `gnss` feed; name it as `feed` in the region's `slip` block too"
@@ -97,6 +99,21 @@ def _slip(slip: SlipSettings, config: Config) -> Problems:
         yield ("tilt",), "is the same as `feed`; remove it, as one feed may hold both kinds of reading"
     if slip.within.box:
         yield from _under(("within",), _box(slip.within.box))
+
+
+def _picks(named: list[str], catalog: str, config: Config) -> Problems:
+    """Without a feed named for them, the picks are the catalog's."""
+    name, path = (named[0], ("stress_drop", "picks")) if named else (catalog, ("stress_drop",))
+    kinds = [kind for kind, feed in FEED_KINDS.items() if "picks" in feed.settings_type.model_fields]
+    feed = config.feeds.get(name)
+    if feed and feed.kind in kinds:
+        if PICKS not in FEED_KINDS[feed.kind].holds(feed):
+            yield path, f"needs picks, which the feed {name} does not keep; add `picks: true` to that feed"
+    elif named:
+        yield from _of_kind(path, name, kinds, config)
+    elif feed:
+        remedy = f"name a feed of kind {' or '.join(kinds)} as `picks`"
+        yield path, f"needs picks, which a `{feed.kind}` feed does not have; {remedy}"
 
 
 def _correction(driver: DriverSettings, config: Config) -> Problems:

@@ -174,6 +174,15 @@ def _check_overlap(cycle: Cycle, playbacks: dict[str, Playback], span: Span) -> 
     raise InputError(f"no catalog has data between --from and --to: {'; '.join(reach)}")
 
 
+def _news_us(cycle: Cycle, feed: str, playback: Playback) -> NDArray[np.int64]:
+    """The times of a feed's documents, less those of earthquakes outside all its regions."""
+    events, times_us = playback.records, playback.documents_us
+    if not isinstance(events, Catalog) or not len(times_us):
+        return times_us
+    inside = np.any([cycle.watches[name].region.contains(events) for name in cycle.regions_of(feed)], axis=0)
+    return np.setdiff1d(times_us, np.setdiff1d(events.time_us[~inside], events.time_us[inside]))
+
+
 def _moments_us(
     cycle: Cycle, playbacks: dict[str, Playback], span: Span
 ) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
@@ -191,8 +200,8 @@ def _moments_us(
     for silence in planned(cycle.config):
         for edge_us in (silence.from_us or span.start_us, silence.until_us):
             needed.append(np.array([_next_poll_us(cycle.config, feed, edge_us) for feed in playbacks]))
-    for playback in playbacks.values():
-        needed.append(playback.polls_us(playback.documents_us))
+    for name, playback in playbacks.items():
+        needed.append(playback.polls_us(_news_us(cycle, name, playback)))
         stale_us = playback.intake.feed.stale_after_us(playback.cursor) - playback.delay_us + 1
         edges_us = [edge for start_us, end_us in playback.coverage for edge in (start_us, end_us + stale_us)]
         needed.append(

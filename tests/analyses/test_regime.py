@@ -1,8 +1,5 @@
 """The regime watch in the cycle, on simulated mechanisms and on real ones off Tohoku."""
 
-import gzip
-import os
-
 import numpy as np
 import pytest
 
@@ -128,10 +125,8 @@ def test_the_feed_must_have_mechanisms(tmp_path):
 
 def test_a_replay_off_tohoku_alerts_within_a_week_of_the_great_earthquake(tmp_path, shared_data):
     """F-net's solutions in the box, with the variance reduction of 80% that the catalog advises."""
-    lines = gzip.decompress((shared_data / "mechanisms/fnet_1997_2013.txt.gz").read_bytes()).decode()
-    good = [line for line in lines.splitlines() if line[0] == "#" or float(line.split()[-1]) >= 80]
-    (tmp_path / "fnet.txt").write_text("\n".join(good) + "\n")
-    os.utime(tmp_path / "fnet.txt", (1.4e9, 1.4e9))
+    path = shared_data / "mechanisms" / "fnet_1997_2013.txt.gz"
+    feed = {"kind": "mechanisms", "path": str(path), "min_variance_reduction": 80}
     region = {
         "catalog": "fnet",
         "m_min": 6.5,  # the rate is not under test, and few events keep it quick
@@ -142,7 +137,7 @@ def test_a_replay_off_tohoku_alerts_within_a_week_of_the_great_earthquake(tmp_pa
         "forecast": {"runs": 100, "horizons": ["1d"], "every": "365d"},
         "mechanisms": {"feed": "fnet"},
     }
-    config = configure(tmp_path, region, feeds={"fnet": {"kind": "mechanisms", "path": "fnet.txt"}})
+    config = configure(tmp_path, region, feeds={"fnet": feed})
     replay(config, parse_time("2001-01-01"), parse_time("2011-07-01"), lambda time_us: None)
     with Store.existing(config.data_dir) as store:
         alerts = [(time_us, state) for time_us, rule, state in alerts_in(store) if rule == "regime-change"]
