@@ -14,9 +14,10 @@ from monitor.feeds.mechanism_settings import MechanismFeedSettings
 from monitor.feeds.watched import WatchedFile, WatchedUrl
 from monitor.formats import Reading, read_mechanisms
 from monitor.records import MECHANISMS, Catalog, Document, Mechanisms, Span
-from monitor.times import HOUR_US
+from monitor.times import HOUR_US, parse_time
 
 _EVENTS_TOGETHER = 500
+_FIRST_SOLUTION_US = parse_time("1900-01-01")
 _SHORTEST_STALE_US = 2 * HOUR_US
 
 
@@ -72,6 +73,7 @@ class _FromFile(WholeFileFeed[MechanismFeedSettings]):
 class _FromService(ServiceFeed[MechanismFeedSettings]):
     def __init__(self, settings: MechanismFeedSettings, scope: Scope, stop: threading.Event) -> None:
         super().__init__(settings, scope, stop, settings.url_with_query(str(settings.url)), ["xml"])
+        self._since_us = max(self._since_us, _FIRST_SOLUTION_US)
         self._details = self._open_details(_DETAIL)
         self._on_quality: tuple[str, ...] = ()
         self._has_listed_events = False

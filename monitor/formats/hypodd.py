@@ -10,7 +10,7 @@ from monitor.errors import InputError
 from monitor.formats.codes import read_codes
 from monitor.formats.event_columns import event_rows
 from monitor.formats.identity import with_unique_ids
-from monitor.formats.pick_columns import phase_of, travel_times_us
+from monitor.formats.pick_cells import phase_of, travel_times_us
 from monitor.formats.reading import NO_OPTIONS, Reading, quoted
 from monitor.formats.tables import Table, read_numbers
 from monitor.records import PickedEvents, Picks

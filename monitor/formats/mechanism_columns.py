@@ -36,7 +36,6 @@ MECHANISM_NAMES = frozenset(
 )
 
 _FEWEST_TO_TELL_RADIANS = 5
-_WHOLE_NUMBER = re.compile(r"(?<=\d)\.0$")
 
 
 def read_solutions(
@@ -49,12 +48,13 @@ def read_solutions(
     """`zone` and `from_agency` are those of `read_events`. Of an event's rows, the last is the one."""
     angles = _angles(table)
     length = len(angles[0])
-    rows = event_rows(table, options, zone, from_agency, length)
-    # A table that went through floating point has 71046544.0 for the catalog's 71046544.
-    ids = np.array([_WHOLE_NUMBER.sub("", each) for each in rows.id], dtype=object)
+    # A `type` here is the style of faulting.
+    about_events = replace(table, columns=[each for each in table.columns if each.name != "type"])
+    rows = event_rows(about_events, options, zone, from_agency, length)
+    ids = rows.id
     # The place carries each row's number through the sorting, and the choice between versions.
-    rows = replace(rows, id=ids, place=np.array([f"{row:09}" for row in range(length)], dtype=object))
-    if (unsolved := np.isnan(angles).any(axis=0)).any():
+    rows = replace(rows, place=np.array([f"{row:09}" for row in range(length)], dtype=object))
+    if (unsolved := np.isnan(angles.sum(axis=0))).any():
         if unsolved.all():
             raise InputError(f"{table.source}: no row has all of strike, dip and rake; fill them in")
         table.notes.append(f"left out {counted(int(unsolved.sum()), 'row')} lacking a strike, dip or rake")
@@ -70,8 +70,15 @@ def read_solutions(
     kept = events.place.astype(np.intp)
     events, kept = events[~unsolved[kept]], kept[~unsolved[kept]]
     return Mechanisms(
-        *(angles[0][kept], angles[1][kept], angles[2][kept]),
-        *(events.time_us, events.id, events.latitude, events.longitude, events.depth_km, events.magnitude),
+        angles[0, kept],
+        angles[1, kept],
+        angles[2, kept],
+        events.time_us,
+        events.id,
+        events.latitude,
+        events.longitude,
+        events.depth_km,
+        events.magnitude,
         _variance_reductions_percent(table, length)[kept],
         _optional(table, _UNCERTAINTY, length)[kept],
         _grades(table, length)[kept],

@@ -8,7 +8,7 @@ import numpy as np
 from monitor.formats import quakeml
 from monitor.formats.codes import location_of
 from monitor.formats.documents import text_at
-from monitor.formats.pick_columns import phase_of
+from monitor.formats.pick_cells import phase_of
 from monitor.formats.reading import NO_OPTIONS, Reading, counted, quoted
 from monitor.formats.tables import Table, read_numbers, read_texts, read_times
 from monitor.records import PickedEvents, Picks

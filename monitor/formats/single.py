@@ -1,6 +1,7 @@
 """The text of an input that has to be one file."""
 
 from monitor.errors import InputError
+from monitor.formats.documents import refuse_entities
 from monitor.formats.files import unpack
 from monitor.formats.reading import TableOptions, quoted
 from monitor.formats.text import decode_text
@@ -18,6 +19,7 @@ def single_text(data: bytes, source: str, options: TableOptions) -> str:
 def refuse_markup(text: str, source: str, wanted: str) -> None:
     start = text[:START_CHARACTERS].lstrip()
     if start.startswith(("<", "{")):
+        refuse_entities(text, source)
         raise InputError(
             f"{source} is a web page, JSON or another kind of XML; it begins {quoted(start)}. "
             f"Check the address, or give {wanted}"

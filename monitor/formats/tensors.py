@@ -24,6 +24,6 @@ def nodal_plane(tensors: NDArray[np.float64]) -> NDArray[np.float64]:
     up_dip = np.cross(normal, along_strike, axis=0)
     rake = np.arctan2((slip * up_dip).sum(axis=0), (slip * along_strike).sum(axis=0))
     angles = np.round(np.degrees([strike, np.arccos(np.minimum(-normal[2], 1)), rake]), 4)
-    angles[0] %= 360
+    angles[0] = np.round(angles[0] % 360, 4)
     has_shear = values[:, 2] - values[:, 0] > _LEAST_SHEAR * np.abs(values).max(axis=1, initial=0)
     return np.where(has_shear, angles, np.nan)
