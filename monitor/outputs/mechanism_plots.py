@@ -3,9 +3,8 @@
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
-from matplotlib.patches import Circle
+from matplotlib.patches import Circle, Ellipse
 from matplotlib.ticker import MaxNLocator
-from obspy.imaging.beachball import beach
 
 from monitor.outputs.figures import BLUE, GREEN, GREY, RED
 from monitor.records import Mechanisms
@@ -83,12 +82,14 @@ def draw_ball(
     panel: Axes, angles: Floats, centre: tuple[float, float], size: tuple[float, float], color: Floats
 ) -> None:
     """The lower hemisphere, coloured where the first motion is a compression."""
-    # ObsPy reverses the auxiliary plane of a rake of exactly 0, and misdraws planes exactly level or upright.
-    strike, dip, rake = angles
-    nudged = [strike, np.clip(dip, 0.1, 89.9), (rake + 180.01) % 360 - 180]
-    panel.add_collection(
-        beach(nudged, xy=centre, width=size, facecolor=tuple(color), linewidth=0.3, zorder=3)
+    # ObsPy's balls are wrong for some pure dip-slip and strike-slip rakes, so the radiation is contoured.
+    azimuth, plunge = np.meshgrid(np.linspace(0, 360, 73), np.linspace(0, 90, 19))
+    rays, (normal, slip) = geometry.line_vector(azimuth, plunge), geometry.fault_vectors(*angles)
+    x, y = (
+        middle + width / 2 * way for middle, width, way in zip(centre, size, equal_area(rays), strict=True)
     )
+    panel.add_patch(Ellipse(centre, *size, facecolor="white", edgecolor="black", linewidth=0.6, zorder=3))
+    panel.contourf(x, y, (rays @ normal) * (rays @ slip), [0, 1], colors=[tuple(color)], zorder=3)
 
 
 def draw_ball_map(panel: Axes, found: Mechanisms) -> None:

@@ -37,11 +37,14 @@ def plot_loading(path: Path, model: Loading, phases: list[Phase]) -> None:
             panel, years = panels[name], sum(span) / 2
             stresses = model.stresses_mpa(years)
             draw_circles(panel, stresses, model.friction, model.cohesion_mpa, np.array([0, greatest]))
-            for label, stress in zip(_NAMES, stresses, strict=True):
-                panel.annotate(label, (stress, 0), (1, 2), textcoords="offset points", fontweight="bold")
+            for rank, index in enumerate(np.argsort(stresses)):
+                offset = (2, 2) if rank else (-10, 2)
+                panel.annotate(
+                    _NAMES[index], (stresses[index], 0), offset, textcoords="offset points", fontweight="bold"
+                )
             state = "active" if phase.is_active else "quiet"
             panel.set(ylim=(0, 0.6 * greatest), xlabel="effective normal stress (MPa)")
-            panel.set_title(f"year {years:.4g}: {phase.regime}, {state}", fontsize=9)
+            panel.set_title(f"year {years:,.1f}: {phase.regime}, {state}", fontsize=9)
             for history in (panels["stress"], panels["coulomb"]):
                 history.axvspan(
                     *span, color=STYLE_COLORS[phase.regime], alpha=0.25 if phase.is_active else 0.06
@@ -50,7 +53,7 @@ def plot_loading(path: Path, model: Loading, phases: list[Phase]) -> None:
         panels[circles[0]].legend(loc="upper left")
 
         times = np.union1d(np.linspace(0, end_years, 200), np.ravel(spans))
-        labels = ("H: SHmax at the start", "h: Shmin at the start", "V: vertical")
+        labels = ("H: along the first SHmax", "h: across it", "V: vertical")
         histories = np.transpose([model.stresses_mpa(time) for time in times])
         for values, label, dashes in zip(histories, labels, _DASHES, strict=True):
             panels["stress"].plot(times, values, dashes, color="black", lw=1.2, label=label)

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 from monitor.outputs import figures
 
@@ -21,8 +22,8 @@ def mosaic(
     """`layout` is rows of names, as Matplotlib takes them. Saved when the block ends."""
     with figures.panels(path, title, 1, by_time=False) as stacked:
         placeholder = stacked.pop()
-        figure = placeholder.get_figure(root=True)
-        assert figure is not None
+        figure = placeholder.figure
+        assert isinstance(figure, Figure)
         placeholder.remove()
         figure.set_size_inches(inches)
         yield figure.subplot_mosaic(layout, height_ratios=heights)

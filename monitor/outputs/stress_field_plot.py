@@ -77,9 +77,8 @@ def _draw_faults(panel: Axes, found: Mechanisms, field: StressField) -> None:
         ylim=(0, 1.3),
         xlabel="normal stress",
         ylabel="shear / greatest shear",
-        title="Faults on Mohr's circles",
     )
-    panel.legend(loc="upper right")
+    panel.set_title(f"Mohr's circles; failure at friction {field.friction:g}")
 
 
 def _draw_phi(panel: Axes, field: StressField) -> None:

@@ -9,13 +9,14 @@ from numpy.typing import ArrayLike
 
 from monitor.errors import InputError
 from monitor.science.stressfield import doubts, geometry, regions, tensors, variable_shear
+from monitor.science.stressfield.friction import fit_friction
 from monitor.science.stressfield.geometry import Floats
 from monitor.science.stressfield.michael import Flags, NodalPlanes
 
 Planes = Literal["listed", "random", "unstable"]
 
 _WEIGHTS_AT_ONCE = 30_000
-_FRICTION_RESAMPLINGS = 200
+_TENSORS_FOR_FRICTION = 2
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,7 @@ class StressField:
     shmax_lower: float
     shmax_upper: float
     friction: float
-    best_friction: float  # under which the faults are least stable
+    best_friction: float  # that best explains which planes slip
     best_friction_lower: float
     best_friction_upper: float
     misfit_degrees: Floats
@@ -80,21 +81,18 @@ def invert(
     _check(strike, dip, rake, planes, friction, resamplings)
     normal, slip = geometry.fault_vectors(strike, dip, rake)
     nodal, rng = NodalPlanes(normal, slip), np.random.default_rng(seed)
-    everything = np.ones((1, nodal.count))
-    best = _solve(nodal, everything, planes, friction)[0]
+    best = _solve(nodal, np.ones((1, nodal.count)), planes, friction)[0]
     second = variable_shear.estimate(nodal, planes == "listed", friction, best, rng)
     second_best = second.stress - second.bias
 
-    plain_parts, second_parts, frictions = [], [], list[float]()
+    plain_parts, second_parts = [], []
     for weights in _resampled_weights(nodal.count, resamplings, rng):
         plain_parts.append(_solve(nodal, weights, planes, friction, rng))
         second_parts.append(second.resampled(weights, rng))
-        if len(frictions) < _FRICTION_RESAMPLINGS:
-            frictions.extend(nodal.best_friction(second_parts[-1], weights, planes == "listed"))
     plain, variable = np.vstack(plain_parts), np.vstack(second_parts)
     region = regions.widened_regions(best, plain, second_best, variable)
-    best_friction = float(nodal.best_friction(second_best[None], everything, planes == "listed")[0])
-    friction_bounds = [best_friction, *np.quantile(frictions, regions.TAILS, method="nearest")]
+    plausible = np.vstack([second_best, best, variable[:_TENSORS_FOR_FRICTION]])
+    frictions = fit_friction(plausible, nodal.normal[: second.plane_fit.size], second.plane_fit)
 
     on_auxiliary, misfit = _faults(nodal, best, planes, friction)
     axes, phi = tensors.principal(best)
@@ -113,9 +111,9 @@ def invert(
         shmax_lower=region.shmax[0],
         shmax_upper=region.shmax[1],
         friction=friction,
-        best_friction=best_friction,
-        best_friction_lower=float(min(friction_bounds)),
-        best_friction_upper=float(max(friction_bounds)),
+        best_friction=frictions[0],
+        best_friction_lower=frictions[1],
+        best_friction_upper=frictions[2],
         misfit_degrees=misfit,
         on_auxiliary=on_auxiliary,
         diversity_degrees=diversity,

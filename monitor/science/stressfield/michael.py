@@ -8,7 +8,6 @@ from monitor.science.stressfield.geometry import Floats
 
 Flags = NDArray[np.bool_]
 
-FRICTIONS = np.arange(2, 25) / 20
 _MOST_ROUNDS = 10
 # Gives a resampling that drew too few different planes its shortest solution.
 RIDGE = 1e-10
@@ -48,16 +47,7 @@ class NodalPlanes:
                 break
         return stress
 
-    def best_friction(self, stress: Floats, weights: Floats, listed_only: bool) -> Floats:
-        """For each tensor, the one of `FRICTIONS` under which the faults are least stable on average."""
-        compression, shear = tensors.tractions(stress, self.normal[: self.count if listed_only else None])
-        sums = []
-        for friction in FRICTIONS:
-            excess = (shear + friction * (1 - compression)).reshape(len(stress), -1, self.count).max(axis=1)
-            sums.append(np.sum(weights * excess, axis=1) / (friction + np.hypot(1, friction)))
-        return np.asarray(FRICTIONS[np.argmax(sums, axis=0)])
-
     def misfit_degrees(self, stress: Floats) -> Floats:
-        """The angle between slip and shear traction: a row for the listed planes and one for the auxiliary."""
+        """Between slip and shear traction: a row for the listed planes and one for the auxiliary."""
         cosine = np.sum(tensors.unit(self.operator @ stress) * self.slip, axis=1)
         return np.asarray(np.degrees(np.arccos(np.clip(cosine, -1, 1)))).reshape(2, -1)

@@ -61,7 +61,10 @@ def tractions(components: Floats, normal: Floats) -> tuple[Floats, Floats]:
 
 def instability(components: Floats, normal: Floats, friction: float) -> Floats:
     """Vavrycuk's (2014) measure: 1 on the planes nearest to failure, 0 on the plane normal to S1."""
-    compression, shear = tractions(components, normal)
+    return instability_of(*tractions(components, normal), friction)
+
+
+def instability_of(compression: Floats, shear: Floats, friction: float) -> Floats:
     return np.asarray((shear + friction * (1 - compression)) / (friction + np.hypot(1, friction)))
 
 

@@ -6,11 +6,12 @@ and each plane counts by its probability of being the fault. That follows from h
 unstable it is; the noise, the share of outliers and the preference for unstable planes are fitted by EM.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from monitor.science.stressfield import geometry, simulation, tensors
+from monitor.science.stressfield import simulation, tensors
+from monitor.science.stressfield.friction import EVEN_NORMALS
 from monitor.science.stressfield.geometry import Floats
 from monitor.science.stressfield.michael import RIDGE, NodalPlanes
 
@@ -23,9 +24,6 @@ _SIMULATED = 1500
 _NEGLIGIBLE = 1e-12
 # Faults are taken to occur in proportion to exp(preference * instability).
 _PREFERENCES = np.linspace(0, 40, 41)
-_STEPS = np.arange(300) + 0.5
-_GOLDEN_ANGLE = 180 * (3 - np.sqrt(5))
-_EVEN_NORMALS = geometry.line_vector(_STEPS * _GOLDEN_ANGLE, np.degrees(np.arcsin(_STEPS / len(_STEPS))))
 
 
 @dataclass(frozen=True)
@@ -83,6 +81,12 @@ class _Equations:
         chance = self._equations(tensors.unit(stress))[0]
         return self._normal[rng.choice(len(chance), count, p=chance / chance.sum())]
 
+    def plane_fit(self, stress: Floats) -> Floats:
+        """How well each plane's slip fits, against an outlier's, whatever its instability."""
+        outliers = self.population.outlier_share
+        density = self._assess(tensors.unit(stress), replace(self.population, preference=0, normaliser=1))[1]
+        return density * (1 - outliers) / (outliers * len(density))
+
     def _pull(self, stress: Floats) -> Floats:
         """Each mechanism's term of the normal equations, which sum to zero at the estimate."""
         weight, target = self._equations(tensors.unit(stress))
@@ -90,13 +94,13 @@ class _Equations:
         return np.asarray(pull.reshape(-1, self._count, 5).sum(axis=0))
 
     def _equations(self, stress: Floats) -> tuple[Floats, Floats]:
-        density = self._assess(stress)[1] + _NEGLIGIBLE
+        density = self._assess(stress, self.population)[1] + _NEGLIGIBLE
         shear = np.hypot(*(self._forms[:2] @ stress))
         return (density / density.sum(axis=0)).ravel(), shear[:, None] * self._forms[1]
 
-    def _assess(self, stress: Floats) -> tuple[Floats, Floats]:
+    def _assess(self, stress: Floats, known: _Population) -> tuple[Floats, Floats]:
         """The rotation that would make each plane fit, and its likelihood against a random mechanism's."""
-        parts, known = self._forms @ stress, self.population
+        parts = self._forms @ stress
         size = np.maximum(np.linalg.norm(parts, axis=0), _NEGLIGIBLE)
         misfit = parts[0] / size
         instability = tensors.instability(stress, self._normal, self._friction)
@@ -106,14 +110,14 @@ class _Equations:
         return misfit, density.reshape(-1, self._count)
 
     def _learn(self, stress: Floats) -> None:
-        misfit, density = self._assess(stress)
+        misfit, density = self._assess(stress, self.population)
         outliers = self.population.outlier_share
         density *= (1 - outliers) / len(density)
         chance = (density / (density.sum(axis=0) + outliers)).ravel()
         explained = max(float(chance.sum()), _NEGLIGIBLE)
         noise = np.sqrt(chance @ misfit**2 / max(explained - _FREE_COMPONENTS, 1))
 
-        even = tensors.instability(stress, _EVEN_NORMALS, self._friction) - 1
+        even = tensors.instability(stress, EVEN_NORMALS, self._friction) - 1
         odds = np.exp(np.outer(_PREFERENCES, even))
         seen = chance @ tensors.instability(stress, self._normal, self._friction) / explained - 1
         preference = float(np.interp(seen, odds @ even / odds.sum(axis=1), _PREFERENCES))
@@ -133,6 +137,7 @@ class Estimate:
     bias: Floats
     influence: Floats
     noise_degrees: float
+    plane_fit: Floats
 
     def resampled(self, weights: Floats, rng: np.random.Generator) -> Floats:
         # The bias is known only to first order, so its correction is as uncertain as it is large.
@@ -150,4 +155,4 @@ def estimate(
     noise_degrees = float(np.degrees(observed.population.noise_radians) * np.sqrt(3))
     made = NodalPlanes(*simulation.noisy_slip(stress, faults, noise_degrees, rng))
     bias = _Equations(made, listed_only, friction, observed.population).influence(stress).sum(axis=0)
-    return Estimate(stress, bias, observed.influence(stress), noise_degrees)
+    return Estimate(stress, bias, observed.influence(stress), noise_degrees, observed.plane_fit(stress))
