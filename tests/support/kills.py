@@ -38,6 +38,10 @@ def _live(path, now_us, started):
         daemon.run()
 
 
+def _finish(path, now_us):
+    assert once(load_config(path), now_us)
+
+
 def endure(folder: Path, influxd, kills: int, seed: int = 0) -> Outcome:
     # Children of a process that has loaded the kernels start in milliseconds, and so die at their work.
     processes = multiprocessing.get_context("forkserver")
@@ -81,7 +85,11 @@ def endure(folder: Path, influxd, kills: int, seed: int = 0) -> Outcome:
                 # So that on any machine the kills reach every stage of the work, and few come after it.
                 longest_life_s = min(longest_life_s * (1.15 if has_work else 0.7), 2.0)
                 unrecorded.update(set(_texts(webhook.messages[before:])) & waiting)
-            assert once(config, day(days))
+            # In a child too, so that both runs use the very same machine code, down to its rounding.
+            last = processes.Process(target=_finish, args=(folder / "config.yaml", day(days)))
+            last.start()
+            last.join()
+            assert last.exitcode == 0
         with Store.existing(config.data_dir) as store:
             stored = {name: list(store.results.rows(*name)) for name in store.results.names()}
             stored["inputs"] = list(store.inputs.events("quakes", ALL_TIME)), store.inputs.coverage("quakes")
