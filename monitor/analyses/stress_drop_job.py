@@ -1,0 +1,143 @@
+"""One event's stress drop in the daemon: its picks and candidates from the store, its waveforms, its row."""
+
+from collections.abc import Generator
+from dataclasses import replace
+from math import isfinite, sqrt
+from typing import Any, NamedTuple
+
+from monitor.analyses.base import rounded
+from monitor.analyses.event_waveforms import EventWaveforms
+from monitor.analyses.region import Region
+from monitor.records import Circle, Event, Picks, Span
+from monitor.science.source.candidates import separations_km, shortlist
+from monitor.science.source.crack import ModelName, Rock, moment_of
+from monitor.science.source.drop import Comparison, best_of, compare
+from monitor.science.source.method import Method, Quake
+from monitor.store.facts import digest
+from monitor.times import DAY_US, MINUTE_US, SECOND_US
+
+# Aftershocks are often the best small events.
+LOOK_AHEAD_US = 7 * DAY_US
+FIELDS: dict[str, type] = {
+    "id": str,
+    "magnitude": float,
+    "status": str,
+    "reason": str,
+    **dict.fromkeys(("stress_drop_mpa", "lower_mpa", "upper_mpa", "corner_hz"), float),
+    **dict.fromkeys(("corner_lower_hz", "corner_upper_hz", "radius_m", "slip_m"), float),
+    "model": str,
+    "wave": str,
+    "small_event": str,
+    **dict.fromkeys(("separation_km", "likeness", "moment_ratio"), float),
+    "stations": int,
+}
+_LEAST_GAP = 0.7  # in magnitude
+# Nearer in time, one event's waves lie in the other's windows.
+_APART_US = MINUTE_US
+_WHY_NO_CORNER = {
+    "above band": "the corner is above the usable band, so there is only a lower bound",
+    "below band": "the corner is below the usable band, so there is only an upper bound",
+    "unresolved": "the ratios do not fix the corner",
+}
+_UNSEEN = {"m_min", "backlog", "wait_us", "timeout_us", "pause_us", "stations"}
+
+
+class Job(NamedTuple):
+    event: Event
+    picks: Picks
+    candidates: list[tuple[Event, Picks]]
+
+
+def no_result(reason: str) -> dict[str, Any]:
+    return {"status": "none", "reason": reason}
+
+
+class Measurer:
+    def __init__(self, region: Region, version: int) -> None:
+        own = region.settings.stress_drop
+        assert own is not None
+        self._region, self._own = region, own
+        self.picks_feed = own.picks or region.settings.catalog
+        self._waveforms = EventWaveforms(region, self.picks_feed, own)
+        self.require_stations = self._waveforms.require_stations
+        self.signature = digest(version, own.model_dump(exclude=_UNSEEN), self._waveforms.stations_digest)
+        self._method = Method(
+            own.wave,
+            Rock(own.vp_km_s, own.vs_km_s or own.vp_km_s / sqrt(3), own.shear_modulus_gpa),
+            own.window_us / SECOND_US if own.window_us else None,
+            full_scale_counts=own.full_scale_counts,
+            within_km=own.within_km,
+        )
+
+    def own_signature(self, event: Event) -> str:
+        return digest(self.signature, event, list(self._waveforms.picks_of(event)))
+
+    def plan(self, event: Event, now_us: int) -> Job:
+        target, own = _quake(event), self._own
+        last_us = min(event.time_us + LOOK_AHEAD_US, now_us - own.wait_us)
+        span = Span(event.time_us - own.look_back_us, last_us + 1)
+        around = Circle(event.latitude, event.longitude, self._method.reach_km(target))
+        box = around.bounds() if isfinite(event.latitude + event.longitude) else None
+        near = self._region.store.inputs.events_near(self._region.settings.catalog, span, box)
+        near = near[near.counts_in_rate(-10) & (abs(near.time_us - event.time_us) >= _APART_US)]
+        events = {each.id: each for each in near}
+        chosen = shortlist(target, [*map(_quake, events.values())], self._method, _LEAST_GAP)[: own.candidates]
+        candidates = [(events[each.id], self._waveforms.picks_of(events[each.id])) for each in chosen]
+        return Job(event, self._waveforms.picks_of(event), candidates)
+
+    def measure(self, job: Job, now_us: int) -> Generator[int, None, tuple[dict[str, Any], bool]]:
+        """Returns the row's fields, and whether all the waveforms had arrived."""
+        target, method = _quake(job.event), self._method
+        sensors = self._waveforms.sensors(job.picks)
+        if not len(job.picks):
+            return no_result(f"no picks for it in the feed {self.picks_feed}, which needs `picks: true`"), True
+        if len(sensors) < method.least_stations:
+            return no_result(f"picks at {len(sensors)} of the {method.least_stations} stations needed"), True
+        if not job.candidates:
+            reach_km = method.reach_km(target)
+            return no_result(f"no event {_LEAST_GAP} or more smaller within {reach_km:.2g} km"), True
+
+        names = {sensor.station for sensor in sensors} | {each.network + each.station for each in sensors}
+        last_us = max(pick.time_us for pick in job.picks if pick.station in names and pick.phase in ("P", "S"))
+        span = method.span_of(target, last_us)
+        recordings, is_whole = yield from self._waveforms.fetch(sensors, span, job.picks, now_us)
+        target = replace(target, recordings=recordings)
+        if not any(each.pieces for each in recordings):
+            return no_result("the service has no waveforms of it"), False
+        comparisons = []
+        for event, picks in job.candidates:
+            own_span = Span(*(edge_us + event.time_us - target.time_us for edge_us in span))
+            recordings, has_all = yield from self._waveforms.fetch(sensors, own_span, picks, now_us)
+            comparisons.append(compare(target, replace(_quake(event), recordings=recordings), method))
+            is_whole &= has_all and not comparisons[-1].ratios.lacks_data
+        if best := best_of(comparisons):
+            return _fields(best, self._own.model), is_whole
+        return no_result("; ".join(f"{each.small.id}: {each.objection}" for each in comparisons)), is_whole
+
+
+def _quake(event: Event) -> Quake:
+    return Quake(event.id, event.time_us, moment_of(event.magnitude), *event[1:4])
+
+
+def _fields(best: Comparison, model: ModelName) -> dict[str, Any]:
+    assert best.fit is not None
+    corner, (crack, lower, upper) = best.fit.corner, best.cracks(model)
+    numbers = {
+        "stress_drop_mpa": crack.stress_drop_mpa,
+        "lower_mpa": lower.stress_drop_mpa,
+        "upper_mpa": upper.stress_drop_mpa,
+        "corner_hz": corner.hz,
+        "corner_lower_hz": corner.lower_hz,
+        "corner_upper_hz": corner.upper_hz,
+        "radius_m": crack.radius_m,
+        "slip_m": crack.slip_m,
+        "separation_km": separations_km(best.target, [best.small])[0],
+        "likeness": best.likeness,
+        "moment_ratio": best.fit.moment_ratio,
+    }
+    fields: dict[str, Any] = {"status": corner.constraint}
+    if corner.constraint in _WHY_NO_CORNER:
+        fields["reason"] = _WHY_NO_CORNER[corner.constraint]
+    fields |= {name: rounded(value) for name, value in numbers.items() if isfinite(value)}
+    about = {"model": model, "wave": best.method.wave, "small_event": best.small.id}
+    return fields | about | {"stations": len(best.stations)}
