@@ -4,7 +4,6 @@ import hashlib
 import threading
 from collections.abc import Generator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
-from dataclasses import replace
 
 from monitor.analyses.region import Region
 from monitor.config.stress_drop import StressDropSettings
@@ -45,7 +44,9 @@ class EventWaveforms:
     def picks_of(self, event: Event) -> Picks:
         """By its id, or by its origin time if another feed has the picks."""
         span = Span(event.time_us - _SAME_EVENT_US, event.time_us + _SAME_EVENT_US)
-        near = [each for each in self._region.store.inputs.documents(self._feed, span) if "picks" in each.body]
+        near = [
+            each for each in self._region.store.inputs.documents(self._feed, span) if "picks" in each.body
+        ]
         if self._feed == self._region.settings.catalog:
             near = [each for each in near if each.id == event.id]
         near.sort(key=lambda each: (each.id != event.id, abs(each.time_us - event.time_us)))

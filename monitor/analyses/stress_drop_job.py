@@ -11,7 +11,7 @@ from monitor.analyses.region import Region
 from monitor.records import Circle, Event, Picks, Span
 from monitor.science.source.candidates import separations_km, shortlist
 from monitor.science.source.crack import ModelName, Rock, moment_of
-from monitor.science.source.drop import Comparison, best_of, compare
+from monitor.science.source.drop import WHY_NO_CORNER, Comparison, best_of, compare
 from monitor.science.source.method import Method, Quake
 from monitor.store.facts import digest
 from monitor.times import DAY_US, MINUTE_US, SECOND_US
@@ -34,11 +34,6 @@ FIELDS: dict[str, type] = {
 _LEAST_GAP = 0.7  # in magnitude
 # Nearer in time, one event's waves lie in the other's windows.
 _APART_US = MINUTE_US
-_WHY_NO_CORNER = {
-    "above band": "the corner is above the usable band, so there is only a lower bound",
-    "below band": "the corner is below the usable band, so there is only an upper bound",
-    "unresolved": "the ratios do not fix the corner",
-}
 _UNSEEN = {"m_min", "backlog", "wait_us", "timeout_us", "pause_us", "stations"}
 
 
@@ -81,7 +76,9 @@ class Measurer:
         near = self._region.store.inputs.events_near(self._region.settings.catalog, span, box)
         near = near[near.counts_in_rate(-10) & (abs(near.time_us - event.time_us) >= _APART_US)]
         events = {each.id: each for each in near}
-        chosen = shortlist(target, [*map(_quake, events.values())], self._method, _LEAST_GAP)[: own.candidates]
+        chosen = shortlist(target, [*map(_quake, events.values())], self._method, _LEAST_GAP)[
+            : own.candidates
+        ]
         candidates = [(events[each.id], self._waveforms.picks_of(events[each.id])) for each in chosen]
         return Job(event, self._waveforms.picks_of(event), candidates)
 
@@ -90,7 +87,9 @@ class Measurer:
         target, method = _quake(job.event), self._method
         sensors = self._waveforms.sensors(job.picks)
         if not len(job.picks):
-            return no_result(f"no picks for it in the feed {self.picks_feed}, which needs `picks: true`"), True
+            return no_result(
+                f"no picks for it in the feed {self.picks_feed}, which needs `picks: true`"
+            ), True
         if len(sensors) < method.least_stations:
             return no_result(f"picks at {len(sensors)} of the {method.least_stations} stations needed"), True
         if not job.candidates:
@@ -98,7 +97,9 @@ class Measurer:
             return no_result(f"no event {_LEAST_GAP} or more smaller within {reach_km:.2g} km"), True
 
         names = {sensor.station for sensor in sensors} | {each.network + each.station for each in sensors}
-        last_us = max(pick.time_us for pick in job.picks if pick.station in names and pick.phase in ("P", "S"))
+        last_us = max(
+            pick.time_us for pick in job.picks if pick.station in names and pick.phase in ("P", "S")
+        )
         span = method.span_of(target, last_us)
         recordings, is_whole = yield from self._waveforms.fetch(sensors, span, job.picks, now_us)
         target = replace(target, recordings=recordings)
@@ -136,8 +137,8 @@ def _fields(best: Comparison, model: ModelName) -> dict[str, Any]:
         "moment_ratio": best.fit.moment_ratio,
     }
     fields: dict[str, Any] = {"status": corner.constraint}
-    if corner.constraint in _WHY_NO_CORNER:
-        fields["reason"] = _WHY_NO_CORNER[corner.constraint]
+    if corner.constraint in WHY_NO_CORNER:
+        fields["reason"] = WHY_NO_CORNER[corner.constraint]
     fields |= {name: rounded(value) for name, value in numbers.items() if isfinite(value)}
     about = {"model": model, "wave": best.method.wave, "small_event": best.small.id}
     return fields | about | {"stations": len(best.stations)}

@@ -1,19 +1,23 @@
 """Stress drop by the multi-window spectral ratio (Imanishi and Ellsworth 2006)."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from math import hypot, isnan, nan
+from math import isnan, nan
 
 import numpy as np
 
-from monitor.records.sphere import to_km
 from monitor.science.source.corner import LEAST_MOMENT_RATIO, RatioFit, fit_ratios
-from monitor.science.source.crack import Crack, ModelName, crack, magnitude_of
+from monitor.science.source.crack import Crack, ModelName, crack
 from monitor.science.source.method import Method, Quake
 from monitor.science.source.ratios import Ratios, Rejection, commonest, spectral_ratios
 from monitor.science.source.windows import UnusableError
 
 LEAST_LIKENESS = 0.6
+WHY_NO_CORNER = {
+    "above band": "the corner is above the usable band, so there is only a lower bound",
+    "below band": "the corner is below the usable band, so there is only an upper bound",
+    "unresolved": "the ratios do not fix the corner",
+}
 _OUTLYING_TIMES, _OUTLYING_MISFIT = 3.0, 0.4
 
 

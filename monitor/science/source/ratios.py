@@ -93,7 +93,7 @@ def spectral_ratios(target: Quake, small: Quake, method: Method) -> Ratios:
 
 
 def _usual_shift_us(target: Quake, small: Quake) -> int:
-    """The paths are the same, so the target's picks, this much later, serve where the small event has none."""
+    """The paths are the same, so the target's picks, this much later, stand in for the small event's."""
     own = {each.channel: each.p_us for each in target.recordings}
     shifts_us = [
         each.p_us - p_us for each in small.recordings if each.p_us and (p_us := own.get(each.channel))

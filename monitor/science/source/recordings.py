@@ -35,7 +35,9 @@ def recordings_of(
         matched |= {pick.station for pick in own}
         listed = stations.find(network, station, location, code, span.start_us) if stations else None
         gains = [listed.sensitivity] if listed else []
-        gains += [each.sensitivity for each in own if each.channel == code and each.location in (location, "")]
+        gains += [
+            each.sensitivity for each in own if each.channel == code and each.location in (location, "")
+        ]
         gain = next(filter(isfinite, gains), nan)
         recordings.append(Recording(channel, pieces[channel], _first_us(own, "P"), _first_us(own, "S"), gain))
     missing = {pick.seed_id for pick in arrivals if pick.station not in matched}

@@ -20,8 +20,8 @@ def tapered(window: Window) -> Floats:
     place = np.linspace(-1, 1, len(window.counts))
     taper = np.sin(np.pi / 2 * np.minimum((1 - np.abs(place)) / (2 * TAPER_SHARE), 1)) ** 2
     counts = window.counts - np.average(window.counts, weights=taper)
-    level: Floats = counts - place * (taper * place @ counts) / (taper * place @ place)
-    return level * taper
+    faded: Floats = taper * (counts - place * (taper * place @ counts) / (taper * place @ place))
+    return faded
 
 
 def energy_spectrum(window: Window) -> Floats:
@@ -51,7 +51,7 @@ def evened(energy: Floats) -> Floats:
 
 
 def longest_run(is_good: NDArray[np.bool_]) -> NDArray[np.bool_]:
-    """From the first to the last good frequency of the widest band, which a hum of a step or two may cross."""
+    """The good frequencies of the widest band, which a hum may interrupt for a step or two."""
     good = np.flatnonzero(is_good)
     runs = np.split(good, np.flatnonzero(np.diff(good) > 3) + 1)
     kept = np.zeros_like(is_good)
