@@ -19,9 +19,10 @@ _SHARE = Phrase(
 _NAMED = Phrase("{style} {share}", "{style} {share}")
 _SHIFT = Phrase("{style} from {before} to {after}", "{style}は{before}から{after}へ")
 _CHANGED = Phrase(
-    "The style of faulting has changed, most likely at {onset}: {shifts}. "
+    "The style of faulting has changed: {shifts}. It did so between {earliest} and {latest} (95%). "
     "This compares {before} independent mechanisms before with {after} since",
-    "発震機構の型の割合が変化しました（推定開始日時 {onset}）。{shifts}変わりました。"
+    "発震機構の型の割合が変化しました。{shifts}変わりました。"
+    "変化の時期は{earliest}～{latest}（95%区間）。"
     "互いに独立とみなせる解（変化前{before}個、変化後{after}個）の比較です",
 )
 _SETTLED = Phrase(
@@ -58,9 +59,10 @@ def change_sentence(fields: Fields, language: Language = "en") -> str:
         _SHIFT(language, style=_STYLES[style](language), **{side: worded(side, style) for side in totals})
         for style in (gained, lost)
     )
-    return _CHANGED(
-        language, onset=phrases.moment(parse_time(fields["onset"]), language), shifts=shifts, **totals
-    )
+    times = {
+        end: phrases.moment(parse_time(fields[f"onset_{end}"]), language) for end in ("earliest", "latest")
+    }
+    return _CHANGED(language, shifts=shifts, **times, **totals)
 
 
 def shares_sentence(fields: Fields, language: Language = "en") -> str:

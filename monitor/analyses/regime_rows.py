@@ -17,6 +17,7 @@ STYLE_NAMES = tuple(style.replace("-", "_") for style in STYLES)
 _SHARES = [f"{style}_{part}" for style in STYLE_NAMES for part in ("share", "lower", "upper")]
 _ESTIMATES = ("phi", "phi_lower", "phi_upper", "shmax", "shmax_lower", "shmax_upper")
 _AXES = [(axis, part) for axis in ("s1", "s2", "s3") for part in ("azimuth", "plunge", "cone")]
+_ONSET = ("onset", "onset_earliest", "onset_latest")
 _COUNTS = [f"{side}_{style}" for side in ("before", "after") for style in STYLE_NAMES]
 
 REGIME_SERIES = SeriesSpec(
@@ -29,7 +30,7 @@ REGIME_SERIES = SeriesSpec(
         "reference_mechanisms": int,
         "evidence": float,
         "changed": bool,
-        "onset": str,
+        **dict.fromkeys(_ONSET, str),
         **dict.fromkeys(_COUNTS, int),
     },
     feed=mechanism_feed,
@@ -59,6 +60,7 @@ def watch_fields(watch: RegimeWatch) -> dict[str, Any]:
     if watch.log_evidence is not None:
         fields["evidence"] = rounded(math.exp(watch.log_evidence))
     if change := watch.change:
-        fields["onset"] = format_second(round(change.onset_days * DAY_US))
+        onset_days = change.onset_days, change.earliest_days, change.latest_days
+        fields |= zip(_ONSET, (format_second(round(days * DAY_US)) for days in onset_days), strict=True)
         fields |= zip(_COUNTS, map(int, (*change.before, *watch.counts)), strict=True)
     return fields

@@ -51,6 +51,16 @@ def test_a_change_is_found_and_dated(old, new):
     assert change.before / change.before.sum() == pytest.approx(MIXES[old], abs=0.15)
 
 
+def test_the_range_of_a_change_s_time_covers_it():
+    rng, hits = np.random.default_rng(3), []
+    for _ in range(60):
+        watch = RegimeWatch(np.column_stack([np.arange(-60, 0), rng.choice(4, 60, p=MIXES["strike-slip"])]))
+        while not watch.change:
+            watch = watch.counting(watch.counted[-1, 0] + 1, rng.choice(4, p=MIXES["reverse"]), CENTURY_DAYS)
+        hits.append(watch.change.earliest_days < -0.5 < watch.change.latest_days)
+    assert np.mean(hits) >= 0.9
+
+
 def test_a_sequence_on_one_fault_counts_once_even_after_a_foreshock():
     clusters, joins = Clusters(), []
     shocks = [(0, 35.0, 4.0), (1, 35.1, 7.0), (200, 35.4, 4.0), (201, 36.0, 4.0), (400, 35.1, 4.0)]

@@ -8,7 +8,7 @@ the sum must pass therefore sets the mean time between false alarms, however bus
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-from scipy.special import gammaln, logsumexp
+from scipy.special import gammaln, logsumexp, softmax
 
 from monitor.science.stressfield.geometry import STYLES, Floats
 from monitor.science.stressfield.watch_clusters import Clusters
@@ -26,6 +26,8 @@ _SETTLED_COUNT, _LEAST_ALERT_DAYS, _MOST_ALERT_DAYS = 30, 30.0, 365.0
 class Change:
     found_days: float
     onset_days: float  # the likeliest first mechanism of the new mix
+    earliest_days: float  # the 95% range of the change's time
+    latest_days: float
     before: Floats  # counts by style
 
 
@@ -57,12 +59,14 @@ class RegimeWatch:
         log_factor = _log_marginal(before) + _log_marginal(running[-1] - before) - _log_marginal(running[-1])
         # One long gap, as in an outage, must not make up the level by itself.
         waited_days = np.clip(np.diff(counted[LEAST_REFERENCE - 1 :, 0]), 1e-9, _MOST_ALERT_DAYS)
-        terms = log_factor + np.log(waited_days / (_MARGIN * false_alarm_days))
-        log_evidence = float(logsumexp(terms))
+        log_evidence = float(logsumexp(log_factor, b=waited_days / (_MARGIN * false_alarm_days)))
         if log_evidence < 0:
             return RegimeWatch(counted, log_evidence, self.change)
-        first = LEAST_REFERENCE + int(terms.argmax())
-        change = Change(days, float(counted[first, 0]), running[first])
+        # Without the weights, which would date a change that a great shock made to the quiet days before it.
+        first = LEAST_REFERENCE + int(log_factor.argmax())
+        low, high = LEAST_REFERENCE + softmax(log_factor).cumsum().searchsorted([0.025, 0.975])
+        onset, earliest, latest = counted[[first, min(low, first) - 1, max(high, first)], 0].tolist()
+        change = Change(days, onset, earliest, latest, running[first])
         return RegimeWatch(counted[first:], log_evidence, change)
 
     def at(self, days: float) -> "RegimeWatch":

@@ -27,7 +27,7 @@ function driving(report, { activity, background: rate, stress, strain, slip, reg
     const shares = [["reverse", "reverse"], ["normal", "normal"], ["strike_slip", "strike-slip"]]
       .map(([style, label]) => `${Math.round(100 * regime[`${style}_share`])}% ${label}`);
     lines.push([
-      regime.changed && html("b", `The style of faulting has changed since ${time(regime.onset)}. `),
+      regime.changed && html("b", `The style of faulting changed between ${time(regime.onset_earliest)} and ${time(regime.onset_latest)}. `),
       `Last ${regime.mechanisms} mechanisms: ${shares.join(", ")} (${ago(regime.age_s)}).`,
     ]);
   }
