@@ -12,6 +12,7 @@ from monitor.analyses.mechanisms import MECHANISMS, RegionMechanisms
 from monitor.analyses.regime_rows import REGIME_SERIES, share_fields, tensor_fields, watch_fields
 from monitor.analyses.region import Region, Timeline
 from monitor.config import RegionSettings
+from monitor.config.mechanisms import LEAST_WINDOW
 from monitor.records import Span
 from monitor.science.stressfield.geometry import STYLES, Floats
 from monitor.science.stressfield.inversion import invert
@@ -23,7 +24,7 @@ from monitor.times import DAY_US, DAYS_PER_YEAR
 
 _RESAMPLINGS = 200
 # The tensor is the costly part, so in a busy spell it waits for this share of the window to be new.
-_REFIT_SHARE, _REFIT_DAYS = 0.2, 30
+_REFIT_SHARE, _REFIT_DAYS = 0.2, 90
 _DAYS, _STRIKE, _DIP, _RAKE, _STYLE, _CLUSTER = range(6)
 
 
@@ -102,8 +103,9 @@ class RegimeWatching(Incremental[Regime]):
 
     def _refit(self, state: Regime) -> Regime:
         window, days = state.window, float(state.window[-1, _DAYS])
-        is_full, is_recent = len(window) == self._keys.window, days - state.fitted_days < _REFIT_DAYS
-        if is_full and is_recent and state.unfitted < _REFIT_SHARE * len(window):
+        if len(window) < LEAST_WINDOW:
+            return replace(state, tensor={"note": f"too few mechanisms; it takes {LEAST_WINDOW}"})
+        if days - state.fitted_days < _REFIT_DAYS and state.unfitted < _REFIT_SHARE * len(window):
             return state
         field = invert(window[:, _STRIKE], window[:, _DIP], window[:, _RAKE], resamplings=_RESAMPLINGS)
         return replace(state, tensor=tensor_fields(field), fitted_days=days, unfitted=0)

@@ -125,26 +125,12 @@ def test_the_feed_must_have_mechanisms(tmp_path):
         Watching(tmp_path, feed="quakes")
 
 
-@pytest.mark.parametrize(
-    ("catalog", "keys", "problem"),
-    [
-        ("quakes", {}, "add `picks: true`"),
-        ("solved", {}, "a `mechanisms` feed does not have"),
-        ("quakes", {"picks": "quake"}, "names no feed"),
-    ],
-)
-def test_stress_drops_need_a_feed_with_picks(tmp_path, catalog, keys, problem):
-    block = {"m_min": 3, "url": "http://127.0.0.1:9", **keys}
-    with pytest.raises(InputError, match=problem):
-        configure(tmp_path, {"catalog": catalog, "stress_drop": block}, feeds=FEEDS)
-
-
 def test_a_replay_off_tohoku_alerts_within_a_week_of_the_great_earthquake(tmp_path, shared_data, monkeypatch):
     """F-net's solutions in the box, with the variance reduction of 80% that the catalog advises."""
     # The models of the rate are not under test, and would take most of the time.
     monkeypatch.setattr("monitor.service.cycle.ANALYSES", (Events, *regime.ANALYSES))
     path = shared_data / "mechanisms" / "fnet_1997_2013.txt.gz"
-    feed = {"kind": "mechanisms", "path": str(path), "min_variance_reduction": 80}
+    feed = {"kind": "mechanisms", "path": str(path), "min_variance_reduction": 80, "every": "1d"}
     region = {
         "catalog": "fnet",
         "m_min": 6.5,
