@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 import httpx
@@ -85,7 +86,9 @@ class FdsnDetails:
                 )
             except TooLargeError:
                 continue
-            if reply.status == 200 and reply.body.strip():
+            if reply.status != 200:
+                continue
+            with suppress(FeedError):  # a heavy reply may break off; its events are then asked for alone
                 listed = read_events(reply, ("quakeml",))
                 if (documents := self._read(reply)) is not None:
                     found |= dict.fromkeys(listed.id.tolist()) | {each.id: each for each in documents}

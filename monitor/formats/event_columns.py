@@ -68,7 +68,7 @@ _NO_MAGNITUDE = (-9999, -999, -99.9, -99, -9.99, -9.9, -9, 9.9, 9.99, 99, 99.9, 
 _NO_DEPTH = (-9999, -999, -99.9, -99)
 _DEPTH_IN_METRES = re.compile(r"\bdepths? (?:is |are )?in (?:m|met(?:re|er)s)\b", re.IGNORECASE)
 _ROUNDED_ID = re.compile(r"\d(?:[.,]\d+)?[Ee]\+\d\d")
-_FLOAT_ID = re.compile(r"\d{4,}\.0")
+_FLOAT_ID = re.compile(r"\d{4,}[.,]0")
 _VERY_SHALLOW = "ごく浅い"  # JMA's telegrams give it as 0
 _SCALE_BESIDE_NUMBER = re.compile(
     r"^\s*[MＭ][A-Za-z]{0,3}\s*(?=[-\d])|(?<=\d)\s*(?:M[A-Za-z]{0,3}|[DdVvWJ])\s*$"
@@ -128,7 +128,7 @@ def has_times(table: Table) -> bool:
 def without_float_tails(ids: list[str]) -> list[str]:
     """A table that went through floating point has 71046544.0 for the agency's 71046544."""
     are_floats = all(_FLOAT_ID.fullmatch(each) for each in ids if each)
-    return [each.removesuffix(".0") for each in ids] if are_floats else ids
+    return [each[:-2] for each in ids] if are_floats else ids
 
 
 def _note_unread_columns(table: Table, lacking: str, magnitude: Column) -> None:

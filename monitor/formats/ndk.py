@@ -14,7 +14,7 @@ FORMAT = "ndk"
 
 _LINES = 5
 _CENTROID = re.compile(r"^CENTROID:", re.MULTILINE)
-_TIME = re.compile(r"\d{4}/\d\d/\d\d +\d\d:\d\d:\d\d(?:\.\d*)?")
+_TIME = re.compile(r"\d{4}/\d\d/\d\d\s+\d\d:\d\d:\d\d(?:\.\d*)?")
 # Columns are fixed, so a negative number can touch the one before it.
 _NUMBER = re.compile(r"-?\d+(?:\.\d*)?")
 _FIELDS = ("id", "time", "latitude", "longitude", "depth", "magnitude", "strike", "dip", "rake")

@@ -1,6 +1,7 @@
 """Tables of picks: a row for each pick, or a row for each channel with its P and S times."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -98,7 +99,7 @@ def _wide(table: Table) -> dict[str, Column]:
     return {phase: column for phase, names in _WIDE.items() if (column := table.find(names))}
 
 
-def _wide_picks(table: Table, shared: dict[str, object], options: TableOptions) -> Picks:
+def _wide_picks(table: Table, shared: Mapping[str, object], options: TableOptions) -> Picks:
     if not _wide(table):
         raise table.missing("phase")
     rows: list[tuple[int, Pick]] = []

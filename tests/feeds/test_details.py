@@ -98,6 +98,21 @@ def test_a_failure_to_give_one_solution_erases_and_covers_nothing(server, keep):
     assert len(kept.store.inputs.documents("f", ALL_TIME)) == 3
 
 
+def test_a_list_that_breaks_off_is_asked_for_one_by_one(server, keep, monkeypatch):
+    whole = server.respond
+
+    def respond(request):
+        response = whole(request)
+        is_heavy = "includefocalmechanism" in request.query and "eventid" not in request.query
+        return replace(response, body=response.body[:-40] + b"Error 413") if is_heavy else response
+
+    monkeypatch.setattr(server, "respond", respond)
+    server.dialect = SEISCOMP
+    kept = keep(kind="mechanisms", url=server.url)
+    kept.poll(NOW_US, server)
+    assert list(kept.bodies) == SOLVED
+
+
 @pytest.mark.parametrize("dialect", DIALECTS)
 def test_an_impossible_solution_does_not_hold_up_the_others(server, keep, dialect):
     server.dialect, server.mechanisms.dip[1] = DIALECTS[dialect], 95

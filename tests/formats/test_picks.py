@@ -1,5 +1,7 @@
 import json
+from pathlib import Path
 
+import obspy
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -158,6 +160,26 @@ def test_real_phase_and_station_files(shared_data):
     assert (len(events), (picks.phase == "P").sum(), (picks.phase == "S").sum()) == (308, 13_568, 201)
     found = read_stations((folder / "station.dat").read_bytes(), "dat").records
     assert found.find("NC", "JNA")[1:3] == (37.176998, -121.844666)
+
+
+def test_obspy_agrees_on_its_own_stationxml():
+    path = Path(obspy.__file__).parent / "core/data/BW_GR_misc.xml"
+    found = read_stations(path.read_bytes(), path.name).records
+    theirs = [
+        (
+            station.code,
+            each.code,
+            each.start_date.ns // 1000,
+            each.dip,
+            each.response.instrument_sensitivity.value,
+        )
+        for network in obspy.read_inventory(path, "STATIONXML")
+        for station in network
+        for each in station
+    ]
+    assert [
+        (each.station, each.channel, each.start_us, each.dip, each.sensitivity) for each in found
+    ] == theirs
 
 
 def test_real_wide_table(shared_data):
