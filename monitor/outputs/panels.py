@@ -128,7 +128,6 @@ PANELS = (
         "From declustered mechanisms. At 1 the regime-change alert fires, and the test starts afresh.",
         (Trace("evidence", "regime", "evidence"),),
         is_logarithmic=True,
-        needs_a_value=True,
     ),
     Panel(
         "phi",
@@ -143,6 +142,15 @@ PANELS = (
         "degrees from north",
         "SHmax from the latest mechanisms, with its 95% range. 0 and 180 are the same direction.",
         (Trace("SHmax", "regime", "shmax", ("shmax_lower", "shmax_upper"), as_points=True),),
+    ),
+    Panel(
+        "stress_drop",
+        "Stress drops",
+        "MPa",
+        "From spectral ratios, with 95% ranges. They scale with the source model. "
+        "An event whose corner frequency could not be measured has no point.",
+        (Trace("stress drop", "stress_drop", "stress_drop_mpa", ("lower_mpa", "upper_mpa"), as_points=True),),
+        is_logarithmic=True,
     ),
     Panel(
         "smga",

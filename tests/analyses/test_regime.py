@@ -11,10 +11,10 @@ from monitor.errors import InputError
 from monitor.feeds import Batch
 from monitor.records import ALL_TIME, Mechanism, Mechanisms, Span
 from monitor.service.replay import replay
-from monitor.store import Store
+from monitor.store import Row, Store
 from monitor.times import DAY_US, parse_time
 from tests.support.dashboards import check_charts
-from tests.support.station import BOX, Station, alerts_in, configure, day
+from tests.support.station import BOX, Station, alerts_in, configure, day, quake
 
 FEEDS = {"quakes": {"kind": "file", "path": "events.csv"}, "solved": {"kind": "mechanisms", "path": "m.csv"}}
 STRIKE_SLIP, REVERSE = (45, 80, 180), (0, 40, 90)
@@ -71,6 +71,15 @@ def test_the_charts_have_values(changed, influxd):
     check_charts(influxd, changed.store, "here", "styles", "regime_evidence", "phi", "shmax")
 
 
+def test_the_charts_of_sources_have_values(tmp_path, influxd):
+    station = Station(configure(tmp_path))
+    station.reach([quake(1, 6.2)], 1)
+    with station.store.transaction():
+        measured = {"stress_drop_mpa": 3.0, "lower_mpa": 2.0, "upper_mpa": 5.0}
+        station.store.results.put("here", "stress_drop", [Row(day(1), measured, "e1")])
+    check_charts(influxd, station.store, "here", "smga", "stress_drop")
+
+
 def test_the_alert_resolves_once_the_new_style_is_the_reference(tmp_path):
     station = Watching(tmp_path).know(CHANGING, 290).know(CHANGING, 500)
     assert station.alerts() == ["regime-change firing", "regime-change resolved"]
@@ -123,6 +132,20 @@ def test_mechanisms_without_a_place_are_a_failure_and_not_a_quiet_region(tmp_pat
 def test_the_feed_must_have_mechanisms(tmp_path):
     with pytest.raises(InputError, match="needs one of kind mechanisms"):
         Watching(tmp_path, feed="quakes")
+
+
+@pytest.mark.parametrize(
+    ("catalog", "keys", "problem"),
+    [
+        ("quakes", {}, "add `picks: true`"),
+        ("solved", {}, "a `mechanisms` feed does not have"),
+        ("quakes", {"picks": "quake"}, "names no feed"),
+    ],
+)
+def test_stress_drops_need_a_feed_with_picks(tmp_path, catalog, keys, problem):
+    block = {"m_min": 3, "url": "http://127.0.0.1:9", **keys}
+    with pytest.raises(InputError, match=problem):
+        configure(tmp_path, {"catalog": catalog, "stress_drop": block}, feeds=FEEDS)
 
 
 def test_a_replay_off_tohoku_alerts_within_a_week_of_the_great_earthquake(tmp_path, shared_data, monkeypatch):
