@@ -82,14 +82,15 @@ def draw_ball(
     panel: Axes, angles: Floats, centre: tuple[float, float], size: tuple[float, float], color: Floats
 ) -> None:
     """The lower hemisphere, coloured where the first motion is a compression."""
-    # ObsPy's balls are wrong for some pure dip-slip and strike-slip rakes, so the radiation is contoured.
+    # Contouring the radiation has no special cases, such as pure dip-slip, to get wrong.
     azimuth, plunge = np.meshgrid(np.linspace(0, 360, 73), np.linspace(0, 90, 19))
     rays, (normal, slip) = geometry.line_vector(azimuth, plunge), geometry.fault_vectors(*angles)
     x, y = (
         middle + width / 2 * way for middle, width, way in zip(centre, size, equal_area(rays), strict=True)
     )
-    panel.add_patch(Ellipse(centre, *size, facecolor="white", edgecolor="black", linewidth=0.6, zorder=3))
+    panel.add_patch(Ellipse(centre, *size, facecolor="white", linewidth=0, zorder=3))
     panel.contourf(x, y, (rays @ normal) * (rays @ slip), [0, 1], colors=[tuple(color)], zorder=3)
+    panel.add_patch(Ellipse(centre, *size, fill=False, edgecolor="black", linewidth=0.4, zorder=3))
 
 
 def draw_ball_map(panel: Axes, found: Mechanisms) -> None:

@@ -1,6 +1,5 @@
 """`mechanisms invert`: the stress tensor behind a file of focal mechanisms."""
 
-import csv
 from dataclasses import asdict
 from enum import StrEnum
 from pathlib import Path
@@ -118,6 +117,7 @@ def _summary(found: "Mechanisms", field: "StressField") -> dict[str, object]:
 def _save_misfits(path: Path, found: "Mechanisms", field: "StressField") -> None:
     import numpy as np
 
+    from monitor.formats.writing import write_csv
     from monitor.science.stressfield import geometry, tensors
 
     listed = found.strike, found.dip, found.rake
@@ -138,4 +138,5 @@ def _save_misfits(path: Path, found: "Mechanisms", field: "StressField") -> None
         "style": geometry.frohlich_class(*listed),
     }
     with path.open("w", encoding="utf-8", newline="") as stream:
-        csv.writer(stream, lineterminator="\n").writerows([columns, *zip(*columns.values(), strict=True)])
+        cells = (np.asarray(column).tolist() for column in columns.values())
+        write_csv(stream, list(columns), zip(*cells, strict=True))

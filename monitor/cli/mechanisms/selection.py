@@ -98,7 +98,7 @@ class Selection(TableFlags):
         if self.to_us is not None:
             yield "--to", "time", found.has_time, found.time_us < self.to_us
         place = found.latitude, found.longitude
-        located = np.isfinite(place).all(axis=0)
+        located = np.isfinite(found.latitude) & np.isfinite(found.longitude)
         if isinstance(self.circle, list):
             yield "--circle", "position", located, Circle(*self.circle).contains(*place)
         if box := self.box:

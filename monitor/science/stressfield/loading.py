@@ -42,7 +42,7 @@ class Loading:
 
     def stresses_mpa(self, years: float) -> Floats:
         """Along the first SHmax, along the first Shmin, and vertical."""
-        return np.array([self.shmax_mpa, self.shmin_mpa, self.vertical_mpa]) + years * self._rates
+        return np.asarray(years * self._rates + [self.shmax_mpa, self.shmin_mpa, self.vertical_mpa])
 
     def coulomb_mpa(self, years: float) -> float:
         """Shear stress less strength on the plane nearest to failure."""
