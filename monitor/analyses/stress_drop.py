@@ -19,7 +19,7 @@ from monitor.times import DAY_US, HOUR_US, MINUTE_US, SECOND_US
 _EVENT_SERIES = (EVENTS, "other_events")
 # The ages at which late waveforms and new small events are looked for.
 _LOOKS_US = (20 * MINUTE_US, HOUR_US, 6 * HOUR_US, DAY_US, 3 * DAY_US)
-_LONGEST_BACKOFF_US = 6 * HOUR_US
+_LONGEST_BACKOFF_US, _GIVE_UP_US = 6 * HOUR_US, 30 * DAY_US
 
 
 @dataclass
@@ -127,6 +127,8 @@ class StressDrop(Analysis):
                 tasks[name] = _put_off(task, error, now_us, tasks)
                 # A result from the same event and picks still stands.
                 fields = None if done.inputs else no_result(tasks[name].error)
+                if now_us - (task.failing_since_us or now_us) > _GIVE_UP_US:
+                    del tasks[name]
         with self.store.transaction():
             self._keep(tasks)
             if event and done:

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from monitor.analyses.base import rounded
 from monitor.analyses.event_waveforms import EventWaveforms
 from monitor.analyses.region import Region
+from monitor.feeds.base import FeedError
 from monitor.records import Circle, Event, Picks, Span
 from monitor.science.source.candidates import separations_km, shortlist
 from monitor.science.source.crack import ModelName, Rock, moment_of
@@ -104,15 +105,23 @@ class Measurer:
         recordings, is_whole = yield from self._waveforms.fetch(sensors, span, job.picks, now_us)
         target = replace(target, recordings=recordings)
         if not any(each.pieces for each in recordings):
-            return no_result("the service has no waveforms of it"), False
-        comparisons = []
+            return no_result("the service has no waveforms of it; if that lasts, check `url`"), False
+        comparisons, refusal = [], None
         for event, picks in job.candidates:
             own_span = Span(*(edge_us + event.time_us - target.time_us for edge_us in span))
-            recordings, has_all = yield from self._waveforms.fetch(sensors, own_span, picks, now_us)
+            try:
+                recordings, has_all = yield from self._waveforms.fetch(sensors, own_span, picks, now_us)
+            except FeedError as error:
+                if error.retry_after_s:
+                    raise
+                refusal, is_whole = error, False
+                continue
             comparisons.append(compare(target, replace(_quake(event), recordings=recordings), method))
             is_whole &= has_all and not comparisons[-1].ratios.lacks_data
         if best := best_of(comparisons):
             return _fields(best, self._own.model), is_whole
+        if refusal:
+            raise refusal
         return no_result("; ".join(f"{each.small.id}: {each.objection}" for each in comparisons)), is_whole
 
 

@@ -85,7 +85,7 @@ class WaveformService:
                         traces = read_miniseed(reply.body, f"the reply of {shown(self._url)}").traces
                     except InputError as error:
                         refusal = FeedError(without_secrets(str(error), self._url))
-                elif reply.status != 204:
+                elif reply.status not in (204, 404):
                     refusal = status_error(reply)
             fetched.traces += [_until(trace, until_us) for trace in traces if trace.start_us <= until_us]
             fetched.is_whole &= bool(traces)

@@ -1,7 +1,7 @@
 """Simulated records of events at one spot, with known corner frequencies.
 
 Each station has its own scattered and attenuated path, and sees each corner a little shifted, as directivity
-would do. The events' paths differ in part. The sources are causal, and nothing here comes from the product.
+would do. The events' paths differ in part. The sources are causal, and are made without the code under test.
 """
 
 from dataclasses import dataclass
@@ -11,6 +11,8 @@ import numpy as np
 from monitor.formats.miniseed import Trace
 from monitor.science.source.method import Quake
 from monitor.science.source.windows import Recording
+from monitor.times import format_time
+from tests.support.waveforms import encode
 
 BEFORE_S, LENGTH_S, FINE_HZ = 12, 40, 400
 ORIGIN_US = 1_580_000_000_000_000
@@ -59,3 +61,24 @@ class Network:
                 trace = Trace(channel, time_us - BEFORE_S * 1_000_000, 1e6 / rate_hz, counts)
                 recordings.append(Recording(channel, [trace], p_us, s_us, 1e9 * gain))
         return Quake(name, time_us, 10 ** (1.5 * mw + 9.05), 35.5 + north_km / 111.2, 140.5, 10.0, recordings)
+
+
+def miniseed(quake: Quake) -> bytes:
+    pieces = (piece for recording in quake.recordings for piece in recording.pieces)
+    return b"".join(
+        encode(each.channel, each.start_us, each.interval_us / 1e6, each.counts) for each in pieces
+    )
+
+
+def picks_table(*quakes: Quake) -> str:
+    """With each event's origin, as a feed needs it."""
+    lines = [
+        "event,origin_time,latitude,longitude,depth_km,magnitude,network,station,channel,phase,pick_time"
+    ]
+    for quake in quakes:
+        mw = round((np.log10(quake.moment_nm) - 9.05) / 1.5, 2)
+        origin = f"{quake.id},{format_time(quake.time_us)},{quake.latitude},{quake.longitude},10,{mw}"
+        for each in quake.recordings[::3]:
+            for phase, time_us in (("P", each.p_us), ("S", each.s_us)):
+                lines.append(f"{origin},{each.station.replace('.', ',')},HHZ,{phase},{format_time(time_us)}")
+    return "\n".join(lines) + "\n"

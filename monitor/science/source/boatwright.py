@@ -8,11 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from monitor.science.source.spectra import STEPS_PER_DECADE
 from monitor.science.source.windows import Floats
 
 # How far outside the band a corner is sought.
 _BEYOND = np.log(4.0)
 _GRID, _ROUNDS = 40, 25
+_OCTAVE_STEPS = round(STEPS_PER_DECADE * np.log10(2))
 
 
 def log_shape(log_hz: Floats, log_corners: Floats) -> Floats:
@@ -20,6 +22,12 @@ def log_shape(log_hz: Floats, log_corners: Floats) -> Floats:
     falls = 0.5 * np.logaddexp(0, 4 * (log_hz - log_corners[..., None]))
     shape: Floats = falls[..., 1, :] - falls[..., 0, :]
     return shape
+
+
+def _slopes(log_hz: Floats, log_corners: Floats) -> Floats:
+    """Of `log_shape`, by each corner."""
+    slopes: Floats = (1 + np.tanh(2 * (log_hz - log_corners[..., None]))) * np.array([[1.0], [-1.0]])
+    return slopes
 
 
 class Misfit(NamedTuple):
@@ -56,7 +64,7 @@ def fit_corners(log_hz: Floats, stations: Misfit, times: Floats) -> Floats:
     misfit, damping = stations.summed(times), np.full(len(times), 1e-2)
     cost = misfit.of(log_shape(log_hz, corners))
     for _ in range(_ROUNDS):
-        slopes = (1 + np.tanh(2 * (log_hz - corners[..., None]))) * np.array([[1.0], [-1.0]])
+        slopes = _slopes(log_hz, corners)
         weighed = slopes @ misfit.a
         curvature = weighed @ slopes.mT
         descent = slopes @ misfit.b[..., None] - weighed @ log_shape(log_hz, corners)[..., None]
@@ -68,3 +76,15 @@ def fit_corners(log_hz: Floats, stations: Misfit, times: Floats) -> Floats:
         corners, cost = np.where(is_better[:, None], trial, corners), np.where(is_better, trial_cost, cost)
         damping *= np.where(is_better, 0.3, 5.0)
     return corners
+
+
+def shape_error(log_hz: Floats, stations: Misfit, log_corners: Floats) -> float:
+    """The standard error of the target's log corner, from how the stack departs from the model.
+
+    A source that is not omega-square misleads all stations alike. Each octave's pull counts as independent.
+    """
+    a, slopes = stations.a.sum(axis=0), _slopes(log_hz, log_corners)
+    influence = np.linalg.solve(slopes @ a @ slopes.T + 1e-2 * np.eye(2), slopes)[0]
+    pulls = influence * (stations.b.sum(axis=0) - a @ log_shape(log_hz, log_corners))
+    by_octave = np.convolve(pulls, np.ones(_OCTAVE_STEPS))
+    return float(np.sqrt(by_octave @ by_octave / _OCTAVE_STEPS))

@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 from scipy.special import stdtrit
 
-from monitor.science.source.boatwright import Misfit, fit_corners, log_shape
+from monitor.science.source.boatwright import Misfit, fit_corners, log_shape, shape_error
 from monitor.science.source.method import Method
 from monitor.science.source.ratios import LEAST_STEPS, Ratio
 from monitor.science.source.spectra import FREQUENCIES_HZ, longest_run
@@ -73,7 +73,8 @@ def fit_ratios(ratios: Sequence[Ratio], method: Method, usual_corner_hz: float) 
     count = len(members)
     drawn = np.random.default_rng(0).multinomial(count, np.full(count, 1 / count), method.draws)
     times, rows = np.unique(np.vstack([np.ones(count), drawn]), axis=0, return_inverse=True)
-    corners = fit_corners(log_hz, Misfit.of_channels(observed, weight).summed(members), times)[rows]
+    by_station = Misfit.of_channels(observed, weight).summed(members)
+    corners = fit_corners(log_hz, by_station, times)[rows]
 
     shape = log_shape(log_hz, corners[0])
     levels = np.average(observed - shape, weights=weight, axis=1)
@@ -84,7 +85,10 @@ def fit_ratios(ratios: Sequence[Ratio], method: Method, usual_corner_hz: float) 
     if is_flat := shape[0] - shape[-1] < np.log(_LEAST_FALL):
         corner = _of_flat_ratio(log_hz, exp(level + shape[0]), usual_corner_hz)
     else:
-        corner = _judged(log_hz, corners[0, 0], corners[1:, 0], count)
+        # Percentiles of a few stations are far too narrow: this is Student's interval on the draws' spread.
+        scatter = stdtrit(count - 1, 0.975) * sqrt(count / (count - 1)) * corners[1:, 0].std()
+        half = hypot(max(scatter, 2 * shape_error(log_hz, by_station, corners[0])), _SHARED_ERROR)
+        corner = _judged(log_hz, corners[0, 0], corners[1:, 0], half)
     return RatioFit(
         corner,
         exp(corners[0, 1]) if _is_inside(corners[0, 1], log_hz) and not is_flat else nan,
@@ -115,10 +119,7 @@ def _of_flat_ratio(log_hz: Floats, size: float, usual_corner_hz: float) -> Corne
     return Corner("below band", nan, nan, exp(log_hz[0]) * _MARGIN)
 
 
-def _judged(log_hz: Floats, best: float, draws: Floats, stations: int) -> Corner:
-    # Percentiles of a few stations are far too narrow: this is Student's interval on the bootstrap's spread.
-    half = float(stdtrit(stations - 1, 0.975) * sqrt(stations / (stations - 1)) * draws.std())
-    half = hypot(half, _SHARED_ERROR)
+def _judged(log_hz: Floats, best: float, draws: Floats, half: float) -> Corner:
     lower_hz, upper_hz = exp(best - half), exp(best + half)
     lowest_hz, highest_hz = exp(log_hz[0]) * _MARGIN, exp(log_hz[-1]) / _MARGIN
     # Outside the band the draws scatter freely, which says nothing against the side that they lie on.

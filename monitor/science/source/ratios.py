@@ -73,7 +73,8 @@ def spectral_ratios(target: Quake, small: Quake, method: Method) -> Ratios:
             if recording.channel not in others:
                 raise UnusableError("small event: no data")
             pair = _pair(target, recording, others[recording.channel], shift_us, method)
-            by_station[recording.station].append((pair, _signals(pair, method, 0.0)))
+            signals = _signals(pair, method, 0.0)
+            by_station[recording.station].append((pair, signals))
         except UnusableError as error:
             ratios.rejected.append(Rejection(recording.channel, str(error)))
     for station, members in by_station.items():
