@@ -72,7 +72,8 @@ class Cycle:
     def _watch(self, name: str, now_us: int) -> Watch:
         settings = self.config.regions[name]
         since_us = settings.since_us
-        if since_us is None and FEED_KINDS[self.config.feeds[settings.catalog].kind].fetches_history:
+        catalog = self.config.feeds[settings.catalog]
+        if since_us is None and FEED_KINDS[catalog.kind].history_costs_requests(catalog):
             since_us = (
                 self.store.facts.get(("since", name)) or (now_us - _USUAL_HISTORY_US) // DAY_US * DAY_US
             )
