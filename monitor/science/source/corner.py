@@ -58,13 +58,14 @@ def fit_ratios(ratios: Sequence[Ratio], method: Method, usual_corner_hz: float) 
     names = np.array([ratio.station for ratio in ratios])
     members = (np.unique(names)[:, None] == names).astype(float)
     weight = np.isfinite(every).sum(axis=1).astype(float)
+    hearing = (members @ weight > 0).sum(axis=0)
     in_band = longest_run(
-        ((members @ weight > 0).sum(axis=0) >= max(len(members) / 2, 2))
-        & (method.band_hz[0] <= FREQUENCIES_HZ)
-        & (method.band_hz[1] >= FREQUENCIES_HZ)
+        (hearing >= 2) & (method.band_hz[0] <= FREQUENCIES_HZ) & (method.band_hz[1] >= FREQUENCIES_HZ)
     )
+    # The best stations help the fit beyond it, but a corner must lie in the band that half of them share.
+    shared = np.log(FREQUENCIES_HZ[in_band & (hearing >= len(members) / 2)])
     members = members[members @ weight[:, in_band].sum(axis=1) > 0]
-    if in_band.sum() < LEAST_STEPS or len(members) < method.least_stations:
+    if len(shared) < LEAST_STEPS or len(members) < method.least_stations:
         raise UnusableError("the stations share too narrow a band")
     log_hz, weight = np.log(FREQUENCIES_HZ[in_band]), weight[:, in_band] + 1e-12
     observed = np.nansum(every, axis=1)[:, in_band] / weight
@@ -83,15 +84,15 @@ def fit_ratios(ratios: Sequence[Ratio], method: Method, usual_corner_hz: float) 
     is_level_known = (has_gains | ~has_gains.any()) & (weight.sum(axis=1) >= 1)
     level = float(np.median(levels[is_level_known])) if is_level_known.any() else float(np.median(levels))
     if is_flat := shape[0] - shape[-1] < np.log(_LEAST_FALL):
-        corner = _of_flat_ratio(log_hz, exp(level + shape[0]), usual_corner_hz)
+        corner = _of_flat_ratio(shared, exp(level + shape[0]), usual_corner_hz)
     else:
         # Percentiles of a few stations are far too narrow: this is Student's interval on the draws' spread.
         scatter = stdtrit(count - 1, 0.975) * sqrt(count / (count - 1)) * corners[1:, 0].std()
         half = hypot(max(scatter, 2 * shape_error(log_hz, by_station, corners[0])), _SHARED_ERROR)
-        corner = _judged(log_hz, corners[0, 0], corners[1:, 0], half)
+        corner = _judged(shared, corners[0, 0], corners[1:, 0], half)
     return RatioFit(
         corner,
-        exp(corners[0, 1]) if _is_inside(corners[0, 1], log_hz) and not is_flat else nan,
+        exp(corners[0, 1]) if _is_inside(corners[0, 1], shared) and not is_flat else nan,
         _moment_ratio(corner, level, shape),
         np.exp(log_hz),
         np.exp(level + shape + np.average(residual, weights=weight, axis=0)),
