@@ -20,6 +20,9 @@ NAMES = (
     "slip_daemon",
     "slip_skill",
     "slip_recovery",
+    "stress_tensor",
+    "regime",
+    "stress_drop",
 )
 
 for name in sys.argv[1:] or NAMES:

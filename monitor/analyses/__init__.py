@@ -1,25 +1,29 @@
 """One file for each thing that the daemon keeps up to date for a region."""
 
-from monitor.analyses import regime, smga, stress_drop
+from monitor.analyses import stress_drop
 from monitor.analyses.base import Analysis, SeriesSpec
 from monitor.analyses.catalog_health import CatalogHealth
 from monitor.analyses.etas import AdaptiveEtas, DrivenEtas, StationaryEtas
 from monitor.analyses.events import Events
 from monitor.analyses.flexible import FlexibleEtas
 from monitor.analyses.forecasts import Forecasts
+from monitor.analyses.mechanisms import RegionMechanisms
 from monitor.analyses.outcomes import Outcomes
 from monitor.analyses.printed_stress import PrintedStress
+from monitor.analyses.regime import RegimeWatching
 from monitor.analyses.region import Region
 from monitor.analyses.scoreboard import Scoreboard
-from monitor.analyses.slip import inversion, link
+from monitor.analyses.slip.inversion import SlipInversion
+from monitor.analyses.slip.link import SlipLink
+from monitor.analyses.smga import StrongMotion
 from monitor.analyses.strain import Strain
 
 # In the order in which they run: each may read what those before it wrote.
 ANALYSES: tuple[type[Analysis], ...] = (
     Events,
     Strain,
-    *inversion.ANALYSES,
-    *link.ANALYSES,
+    SlipInversion,
+    SlipLink,
     CatalogHealth,
     AdaptiveEtas,
     StationaryEtas,
@@ -29,8 +33,9 @@ ANALYSES: tuple[type[Analysis], ...] = (
     Scoreboard,
     Forecasts,
     Outcomes,
-    *regime.ANALYSES,
-    *smga.ANALYSES,
+    RegionMechanisms,
+    RegimeWatching,
+    StrongMotion,
     *stress_drop.ANALYSES,
 )
 

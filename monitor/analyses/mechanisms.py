@@ -54,8 +54,7 @@ class RegionMechanisms(Analysis):
         if not store.changes.pending(region, self.name):
             return
         with store.transaction():
-            changed = store.changes.take(region, self.name).values()
-            span = Span(min(each.start_us for each in changed), max(each.end_us for each in changed))
+            span = store.changes.take_span(region, self.name)
             kept = Span(max(span.start_us, self.region.since_us), span.end_us)
             store.results.replace(region, self.name, span, self._rows_of_feed(kept))
         yield min(span.end_us, now_us)

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from monitor.analyses.base import Analysis, rounded
+from monitor.analyses.base import rounded
 from monitor.analyses.incremental import Incremental, Output
-from monitor.analyses.mechanisms import MECHANISMS, RegionMechanisms
+from monitor.analyses.mechanisms import MECHANISMS
 from monitor.analyses.regime_rows import REGIME_SERIES, share_fields, tensor_fields, watch_fields
 from monitor.analyses.region import Region, Timeline
 from monitor.config import RegionSettings
@@ -126,6 +126,3 @@ def _row(state: Regime, time_us: int) -> Row:
     fields = share_fields(window[:, _STYLE], window[:, _CLUSTER])
     fields["window_days"] = rounded(time_us / DAY_US - window[0, _DAYS])
     return Row(time_us, fields | state.tensor | watch_fields(state.watch))
-
-
-ANALYSES: tuple[type[Analysis], ...] = (RegionMechanisms, RegimeWatching)

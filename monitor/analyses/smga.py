@@ -5,6 +5,7 @@ from dataclasses import asdict, fields
 from typing import Any
 
 from monitor.analyses.base import Analysis, SeriesSpec, rounded
+from monitor.analyses.mechanisms import MECHANISMS
 from monitor.analyses.region import EVENTS
 from monitor.records import EventKind, Span
 from monitor.records.shapes import distance_km
@@ -13,7 +14,7 @@ from monitor.store import Row
 from monitor.store.changes import series_of
 from monitor.times import SECOND_US
 
-_EVENT_SERIES, _MECHANISMS = (EVENTS, "other_events"), "mechanisms"
+_EVENT_SERIES = (EVENTS, "other_events")
 # Agencies differ by this much about one earthquake.
 _SAME_TIME_US, _SAME_PLACE_KM, _SAME_MAGNITUDE = 20 * SECOND_US, 50.0, 0.8
 _ESTIMATES = [field.name for field in fields(Smga) if field.name != "extrapolation"]
@@ -33,7 +34,7 @@ class StrongMotion(Analysis):
     )
 
     def sources(self) -> list[str]:
-        return [series_of(self.region.name, series) for series in (*_EVENT_SERIES, _MECHANISMS)]
+        return [series_of(self.region.name, series) for series in (*_EVENT_SERIES, MECHANISMS)]
 
     def settings(self) -> object:
         return None
@@ -43,8 +44,7 @@ class StrongMotion(Analysis):
         if not store.changes.pending(region, self.name):
             return
         with store.transaction():
-            changed = store.changes.take(region, self.name).values()
-            span = _around(min(span.start_us for span in changed), max(span.end_us for span in changed))
+            span = _around(*store.changes.take_span(region, self.name))
             rows = filter(None, map(self._row, self._large_events(span)))
             store.results.replace(region, self.name, span, list(rows))
         yield min(span.end_us, now_us)
@@ -70,7 +70,7 @@ class StrongMotion(Analysis):
 
     def _mechanism_of(self, event: Row) -> dict[str, Any]:
         rows = self.store.results.rows(
-            self.region.name, _MECHANISMS, _around(event.time_us, event.time_us + 1)
+            self.region.name, MECHANISMS, _around(event.time_us, event.time_us + 1)
         )
         alike = [row for row in rows if _is_alike(event.fields, row.fields)]
         return min(alike, key=lambda row: abs(row.time_us - event.time_us)).fields if alike else {}
@@ -85,6 +85,3 @@ def _is_alike(event: dict[str, Any], mechanism: dict[str, Any]) -> bool:
         return False
     places: list[Any] = [each.get(axis) for each in (event, mechanism) for axis in ("latitude", "longitude")]
     return None in places or bool(distance_km(*places) <= _SAME_PLACE_KM)
-
-
-ANALYSES: tuple[type[Analysis], ...] = (StrongMotion,)

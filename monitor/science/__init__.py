@@ -3,6 +3,9 @@
 The names in `__all__` are the public library, described in docs/library.md. All else may change.
 """
 
+from importlib import import_module
+from typing import TYPE_CHECKING
+
 from monitor.science.etas.background import Background
 from monitor.science.etas.fitted import EtasFit
 from monitor.science.etas.forecast import Forecast
@@ -14,21 +17,59 @@ from monitor.science.magnitudes import Completeness, estimate_completeness
 from monitor.science.ratestate import Fault, RateTooHighError, rate_ratio, stress_as_printed
 from monitor.science.stress import Stress, infer_background, stress_from_background
 
+if TYPE_CHECKING:
+    from monitor.science.slip.episodes import GeodeticStress
+    from monitor.science.slip.greens import coulomb_mpa, displacement, stress_mpa
+    from monitor.science.slip.link import fit_a_sigma
+    from monitor.science.slip.patches import Patches
+    from monitor.science.source.smga import smga
+    from monitor.science.stressfield.geometry import frohlich_class
+    from monitor.science.stressfield.inversion import invert as invert_stress
+
+# Loaded on first use, as most commands need none of them.
+_LATER = {
+    "GeodeticStress": "slip.episodes.GeodeticStress",
+    "coulomb_mpa": "slip.greens.coulomb_mpa",
+    "displacement": "slip.greens.displacement",
+    "stress_mpa": "slip.greens.stress_mpa",
+    "fit_a_sigma": "slip.link.fit_a_sigma",
+    "Patches": "slip.patches.Patches",
+    "smga": "source.smga.smga",
+    "frohlich_class": "stressfield.geometry.frohlich_class",
+    "invert_stress": "stressfield.inversion.invert",
+}
+
 __all__ = [
     "Background",
     "Completeness",
     "EtasFit",
     "Fault",
     "Forecast",
+    "GeodeticStress",
     "Observations",
+    "Patches",
     "Plan",
     "RateTooHighError",
     "Stress",
+    "coulomb_mpa",
+    "displacement",
     "estimate_completeness",
+    "fit_a_sigma",
     "fit_etas",
+    "frohlich_class",
     "infer_background",
+    "invert_stress",
     "mask_missed_events",
     "rate_ratio",
+    "smga",
     "stress_as_printed",
     "stress_from_background",
+    "stress_mpa",
 ]
+
+
+def __getattr__(name: str) -> object:
+    if name not in _LATER:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    module, _, own_name = _LATER[name].rpartition(".")
+    return getattr(import_module(f"{__name__}.{module}"), own_name)

@@ -50,6 +50,11 @@ class Changes:
             )
         return changed
 
+    def take_span(self, region: str, reader: str) -> Span:
+        """From the first change to the last, of which there must be one."""
+        changed = self.take(region, reader).values()
+        return Span(min(span.start_us for span in changed), max(span.end_us for span in changed))
+
     def pending(self, region: str, reader: str) -> dict[str, Span]:
         rows = self._database.execute(
             "SELECT source, changed_start_us, changed_end_us FROM subscriptions "

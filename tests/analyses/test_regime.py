@@ -6,6 +6,7 @@ import pytest
 from monitor.alerts.regime_wording import regime_sentence
 from monitor.analyses import regime
 from monitor.analyses.events import Events
+from monitor.analyses.mechanisms import RegionMechanisms
 from monitor.cli.status import _lines
 from monitor.errors import InputError
 from monitor.feeds import Batch
@@ -151,7 +152,7 @@ def test_stress_drops_need_a_feed_with_picks(tmp_path, catalog, keys, problem):
 def test_a_replay_off_tohoku_alerts_within_a_week_of_the_great_earthquake(tmp_path, shared_data, monkeypatch):
     """F-net's solutions in the box, with the variance reduction of 80% that the catalog advises."""
     # The models of the rate are not under test, and would take most of the time.
-    monkeypatch.setattr("monitor.service.cycle.ANALYSES", (Events, *regime.ANALYSES))
+    monkeypatch.setattr("monitor.service.cycle.ANALYSES", (Events, RegionMechanisms, regime.RegimeWatching))
     path = shared_data / "mechanisms" / "fnet_1997_2013.txt.gz"
     feed = {"kind": "mechanisms", "path": str(path), "min_variance_reduction": 80, "every": "1d"}
     region = {

@@ -8,6 +8,7 @@ PAGE = (Path(__file__).parents[2] / "docs" / "library.md").read_text(encoding="u
 
 def test_every_public_name_is_documented():
     assert [name for name in science.__all__ if f"`{name}" not in PAGE] == []
+    assert all(callable(getattr(science, name)) for name in science.__all__)
 
 
 def test_the_example_finds_its_swarm():

@@ -5,7 +5,6 @@ from functools import cached_property
 
 import numpy as np
 
-from monitor.analyses.base import Analysis
 from monitor.analyses.incremental import Incremental, Output
 from monitor.analyses.region import Region, Timeline
 from monitor.analyses.slip.readings import laid_out, stations_in, unknown_names
@@ -172,6 +171,3 @@ def _next_admission(state: Inversion, stations: dict[str, StationDays], days: ra
     from_day = max(days.start, state.admits_from_day)
     reported = (stations[key].day_us // DAY_US for key in stations.keys() - set(state.members))
     return min((int(own[own >= from_day].min(initial=days.stop)) for own in reported), default=days.stop)
-
-
-ANALYSES: tuple[type[Analysis], ...] = (SlipInversion,)

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from monitor.analyses.base import Analysis, SeriesSpec, rounded
+from monitor.analyses.base import SeriesSpec, rounded
 from monitor.analyses.incremental import Incremental, Output
 from monitor.analyses.region import SLIP, SLIP_LINK, Timeline
 from monitor.analyses.stress_rows import fault_of
@@ -156,6 +156,3 @@ def _fit_fields(state: Standing, now_days: float) -> dict[str, object]:
         "fit_events": state.events,
         "fit_age_days": rounded(now_days - state.fitted_days),
     }
-
-
-ANALYSES: tuple[type[Analysis], ...] = (SlipLink,)

@@ -2,4 +2,4 @@
 
 from monitor.cli.slip import invert, link, stress
 
-COMMANDS = (*stress.COMMANDS, *invert.COMMANDS, *link.COMMANDS)
+COMMANDS = (stress.stress, invert.invert, link.link)

@@ -1,7 +1,6 @@
 """`slip invert`: slow slip on a fault, from daily GNSS positions, tilt or both."""
 
 import sys
-from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -132,6 +131,3 @@ def invert(
         from monitor.outputs.inversion_plot import plot_inversion
 
         plot_inversion(plot, found, shown, patches, days)
-
-
-COMMANDS: tuple[Callable[..., None], ...] = (invert,)

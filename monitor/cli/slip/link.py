@@ -1,6 +1,5 @@
 """`slip link`: A-sigma, from a catalog and the geodetic stress at its place."""
 
-from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -167,6 +166,3 @@ def _report(found: "Link", from_us: int, to_us: int) -> dict[str, object]:
             for first, last in episodes.spans
         ],
     }
-
-
-COMMANDS: tuple[Callable[..., None], ...] = (link,)

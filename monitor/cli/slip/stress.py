@@ -179,6 +179,3 @@ def _events_of(
                 f"{path} has no {wanted} with a hypocentre in {name}; widen --box, --from or --to"
             )
     return groups
-
-
-COMMANDS: tuple[Callable[..., None], ...] = (stress,)

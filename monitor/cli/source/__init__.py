@@ -2,4 +2,4 @@
 
 from monitor.cli.source import drop, smga
 
-COMMANDS = (*drop.COMMANDS, *smga.COMMANDS)
+COMMANDS = (*drop.COMMANDS, smga.smga)

@@ -1,6 +1,5 @@
 """`source smga`: the strong-motion generation area expected of a crustal earthquake."""
 
-from collections.abc import Callable
 from dataclasses import asdict
 from typing import Annotated, Literal
 
@@ -45,6 +44,3 @@ def smga(
         from monitor.outputs.smga_plot import plot_smga
 
         plot_smga(plot, mw, depth_km, style)
-
-
-COMMANDS: tuple[Callable[..., None], ...] = (smga,)
