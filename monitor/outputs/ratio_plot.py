@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.ticker import LogLocator
 
 from monitor.outputs.figures import BLUE, GREY, ORANGE, RED, log_scale, panels
 from monitor.records import Stations
@@ -108,6 +109,8 @@ def _draw_ratios(panel: Axes, best: Comparison) -> None:
     panel.xaxis.set_major_formatter("{x:g}")
     panel.xaxis.set_minor_formatter("")
     log_scale(panel)
+    for axis in (panel.xaxis, panel.yaxis):
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     panel.set(xlabel="frequency (Hz)", ylim=(fit.stack.min() / 5, fit.stack.max() * 4))
     panel.set_title("Spectral ratio", loc="left")
     panel.legend(loc="lower left")

@@ -73,7 +73,8 @@ def read_archive(
         if has_origin or event.id in first_us:
             moment_nm = sized.moment_nm.get(event.id, moment_of(event.magnitude))
             time_us = event.time_us if has_origin else first_us[event.id]
-            quakes[event.id] = Quake(event.id, time_us, moment_nm, *event[1:4], (), has_origin)
+            place = event.latitude, event.longitude, event.depth_km
+            quakes[event.id] = Quake(event.id, time_us, moment_nm, *place, has_origin=has_origin)
     listed = _read(stations, read_stations, flags) if stations else None
     return Archive(traces, picked.picks, listed, quakes, set(sized.moment_nm))
 

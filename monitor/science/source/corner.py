@@ -20,7 +20,8 @@ Constraint = Literal["resolved", "above band", "below band", "unresolved"]
 LEAST_MOMENT_RATIO = 8.0
 # A corner is seen only if the band reaches this factor past it on both sides.
 _MARGIN = 1.5
-_LEAST_FALL = 1.5
+# Of the ratio across the band: below the first it is flat, and below the second it has hardly begun to fall.
+_LEAST_FALL, _TELLING_FALL = 1.5, 2.5
 # The upper limit over the lower. It is 27 in stress drop.
 _WIDEST = 3.0
 # Tapers and noise shift the corner by a few percent at all stations alike, which no resampling sees.
@@ -90,6 +91,9 @@ def fit_ratios(ratios: Sequence[Ratio], method: Method, usual_corner_hz: float) 
         scatter = stdtrit(count - 1, 0.975) * sqrt(count / (count - 1)) * corners[1:, 0].std()
         half = hypot(max(scatter, 2 * shape_error(log_hz, by_station, corners[0])), _SHARED_ERROR)
         corner = _judged(shared, corners[0, 0], corners[1:, 0], half)
+        # Any gentle slope fits as two corners close together, and both then come out too low.
+        if corner.constraint in ("resolved", "unresolved") and shape[0] - shape[-1] < np.log(_TELLING_FALL):
+            corner = Corner("unresolved", nan, corner.lower_hz, nan)
     return RatioFit(
         corner,
         exp(corners[0, 1]) if _is_inside(corners[0, 1], shared) and not is_flat else nan,

@@ -85,7 +85,7 @@ def cut(recording: Recording, start_us: float, length_s: float) -> Window:
         if low < high:
             counts[low:high] = piece.counts[low - offset : high - offset]
     if not np.isfinite(counts).all():
-        raise UnusableError("gap")
+        raise UnusableError("gap" if np.isfinite(counts[[0, -1]]).all() else "no data for part of a window")
     return Window(counts, interval_us / 1e6)
 
 

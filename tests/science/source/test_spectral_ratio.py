@@ -187,6 +187,12 @@ def test_a_corner_outside_the_band_gives_only_a_true_bound(corner_hz, small_hz, 
         assert (isnan(lower.stress_drop_mpa), isnan(upper.stress_drop_mpa)) == (True, False)
 
 
+def test_a_ratio_that_hardly_falls_gives_only_a_lower_limit(target):
+    corner = compare(target, NETWORK.record("slow", 2.0, 8.3), QUICK).fit.corner
+    assert (corner.constraint, isnan(corner.hz), isnan(corner.upper_hz)) == ("unresolved", True, True)
+    assert 3 < corner.lower_hz < 6
+
+
 def test_the_small_event_is_chosen_by_distance_size_and_likeness(target, small):
     others = [
         replace(small, id="far", latitude=35.6),
