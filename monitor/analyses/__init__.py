@@ -1,6 +1,5 @@
 """One file for each thing that the daemon keeps up to date for a region."""
 
-from monitor.analyses import stress_drop
 from monitor.analyses.base import Analysis, SeriesSpec
 from monitor.analyses.catalog_health import CatalogHealth
 from monitor.analyses.etas import AdaptiveEtas, DrivenEtas, StationaryEtas
@@ -17,6 +16,7 @@ from monitor.analyses.slip.inversion import SlipInversion
 from monitor.analyses.slip.link import SlipLink
 from monitor.analyses.smga import StrongMotion
 from monitor.analyses.strain import Strain
+from monitor.analyses.stress_drop import StressDrop
 
 # In the order in which they run: each may read what those before it wrote.
 ANALYSES: tuple[type[Analysis], ...] = (
@@ -36,7 +36,7 @@ ANALYSES: tuple[type[Analysis], ...] = (
     RegionMechanisms,
     RegimeWatching,
     StrongMotion,
-    *stress_drop.ANALYSES,
+    StressDrop,
 )
 
 SERIES = {spec.name: spec for analysis in ANALYSES for spec in analysis.writes}

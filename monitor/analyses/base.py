@@ -64,6 +64,9 @@ class Analysis(ABC):
     def update(self, now_us: int) -> Iterator[int]:
         """Bring the results up to date. Commits in pieces, and yields the time that each reaches."""
 
+    def check_files(self) -> None:  # noqa: B027
+        """Raise if a file that its settings name cannot be used."""
+
     def register(self) -> None:
         """Start again from the inputs if the settings or the method have changed."""
         fact, signature = (

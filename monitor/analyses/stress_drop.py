@@ -61,8 +61,11 @@ class StressDrop(Analysis):
     def settings(self) -> object:
         return self._measurer.signature, self._own.m_min, self._own.backlog, self._own.wait_us
 
-    def update(self, now_us: int) -> Iterator[int]:
+    def check_files(self) -> None:
         self._measurer.require_stations()
+
+    def update(self, now_us: int) -> Iterator[int]:
+        self.check_files()
         while not self.region.is_behind():
             if self.store.changes.pending(self.region.name, self.name):
                 with self.store.transaction():
@@ -177,6 +180,3 @@ def _put_off(task: _Task, error: Exception, now_us: int, others: dict[str, _Task
 
 def _row(event: Event, fields: dict[str, Any]) -> Row:
     return Row(event.time_us, {"id": event.id, "magnitude": event.magnitude, **fields}, event.id)
-
-
-ANALYSES: tuple[type[Analysis], ...] = (StressDrop,)

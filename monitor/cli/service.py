@@ -189,6 +189,7 @@ def check(config_path: options.ConfigFile = USUAL_CONFIG) -> None:
         for path in _paths_of(feed):
             if not (path.exists() or glob.glob(str(path), recursive=True)):
                 note(f"the feed {name} reads {path}, which does not exist yet")
+    _check_regions_files(config_path, config)
     print(f"{config_path} is valid")
     print(f"regions: {', '.join(config.regions)}")
     print(f"feeds: {', '.join(config.feeds)}")
@@ -198,6 +199,22 @@ def check(config_path: options.ConfigFile = USUAL_CONFIG) -> None:
         print(f"heartbeat: every {format_duration(config.alerts.heartbeat.every_us)}")
     if channels:
         _note_unheard_rules(config)
+
+
+def _check_regions_files(path: Path, config: "Config") -> None:
+    """The daemon would start, and report them only as a failing analysis."""
+    from monitor.analyses import ANALYSES, Region
+    from monitor.store import Store
+
+    with Store(Path(":memory:"), "replay") as store:
+        for name, settings in config.regions.items():
+            region = Region(name, settings, store, EARLIEST_US, lambda feed, now_us: False, {})
+            try:
+                for kind in ANALYSES:
+                    if kind.applies_to(settings):
+                        kind(region).check_files()
+            except MonitorError as error:
+                raise InputError(f"{path}: regions.{name}: {error}") from None
 
 
 def _paths_of(feed: object) -> Iterator[Path]:

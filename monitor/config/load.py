@@ -25,7 +25,11 @@ def load_config(path: Path) -> Config:
         raise _mistake(document, key_path, problem)
     for key_path, variables in document.variables.items():
         # Levels and names are part of the results; masking them would garble the numbers in messages.
-        if key_path[0] not in ("regions", "alerts") or key_path[1] == "notify":
+        if (
+            key_path[0] not in ("regions", "alerts")
+            or key_path[1] in ("notify", "heartbeat")
+            or "url" in key_path[2:]
+        ):
             config._environment |= variables
     return config
 

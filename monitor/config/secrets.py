@@ -63,6 +63,9 @@ def _secrets(config: Config) -> Iterator[str]:
                 yield from (str(value) for key, value in setting.items() if _SECRET_KEY.search(key))
             elif "://" in str(setting):
                 yield from _url_secrets(str(setting))
+    for region in config.regions.values():
+        if region.stress_drop:
+            yield from _url_secrets(region.stress_drop.url)
     for value in config._environment.values():
         if "://" in value:
             yield from address_secrets(value)

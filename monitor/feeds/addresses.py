@@ -1,6 +1,7 @@
 """Web addresses: checking them, and naming them without their secrets."""
 
 import ipaddress
+import re
 from typing import Annotated
 from urllib.parse import quote, quote_plus
 
@@ -50,3 +51,12 @@ def is_loopback(url: httpx.URL) -> bool:
         return ipaddress.ip_address(url.host).is_loopback
     except ValueError:
         return url.host == "localhost"
+
+
+def fdsn_query_url(address: str, service: str) -> httpx.URL:
+    """From the address of the host, of the service or of its query method."""
+    url = httpx.URL(address)
+    path = url.path.rstrip("/")
+    if not path.endswith("/query"):
+        path = re.sub(rf"/fdsnws(/{service}(/1)?)?$", "", path) + f"/fdsnws/{service}/1/query"
+    return url.copy_with(path=path)

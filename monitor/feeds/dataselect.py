@@ -11,7 +11,7 @@ from pydantic import Field, model_validator
 
 from monitor.errors import InputError
 from monitor.feeds import holes
-from monitor.feeds.addresses import Url, shown, without_secrets
+from monitor.feeds.addresses import Url, fdsn_query_url, shown, without_secrets
 from monitor.feeds.base import Batch, Cursor, FeedError, Scope
 from monitor.feeds.channel_settings import ChannelSettings
 from monitor.feeds.conversion import ChannelFeed, Conversion
@@ -88,11 +88,7 @@ class Archive:
     """One poll's requests. The cursor holds how far the service was asked, and the holes before that."""
 
     def __init__(self, address: str, client: HttpClient, conversion: Conversion, every_us: int) -> None:
-        url = httpx.URL(address)
-        path = url.path.rstrip("/")
-        if not path.endswith("/query"):
-            path = re.sub(r"/fdsnws(/dataselect(/1)?)?$", "", path) + "/fdsnws/dataselect/1/query"
-        self._url = url.copy_with(path=path)
+        self._url = fdsn_query_url(address, "dataselect")
         self._client, self._conversion, self._every_us = client, conversion, every_us
         self._cursor = conversion.cursor
 

@@ -44,15 +44,6 @@ class _Answer(NamedTuple):
     rows: int  # as the server counts them, with those that are no usable event
 
 
-def query_url(address: str) -> httpx.URL:
-    """From the address of the host, of the service or of its query method."""
-    url = httpx.URL(address)
-    path = url.path.rstrip("/")
-    if not path.endswith("/query"):
-        path = re.sub(r"/fdsnws(/event(/1)?)?$", "", path) + "/fdsnws/event/1/query"
-    return url.copy_with(path=path)
-
-
 class FdsnService:
     def __init__(self, url: httpx.URL, client: HttpClient) -> None:
         # Best first. Only the one that has delivered events is kept, as ids may differ between them.

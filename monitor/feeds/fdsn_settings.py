@@ -5,8 +5,7 @@ from typing import Literal, Self
 import httpx
 from pydantic import Field, field_validator, model_validator
 
-from monitor.feeds.addresses import Url
-from monitor.feeds.fdsn_service import query_url
+from monitor.feeds.addresses import Url, fdsn_query_url
 from monitor.feeds.http import HttpSettings
 from monitor.feeds.settings import DurationUs, WithPicks
 from monitor.times import DAY_US, MINUTE_US
@@ -47,7 +46,7 @@ class ServiceSettings(HttpSettings):
         return reread_us
 
     def url_with_query(self, url: str) -> httpx.URL:
-        return query_url(url).copy_merge_params(self.query)
+        return fdsn_query_url(url, "event").copy_merge_params(self.query)
 
     def refuse_own_parameters(self, url: str) -> None:
         if taken := sorted(_OWN_PARAMETERS & {name.lower() for name in self.url_with_query(url).params}):

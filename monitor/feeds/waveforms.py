@@ -9,7 +9,7 @@ from typing import NamedTuple
 import httpx
 
 from monitor.errors import InputError
-from monitor.feeds.addresses import shown, without_secrets
+from monitor.feeds.addresses import fdsn_query_url, shown, without_secrets
 from monitor.feeds.base import FeedError
 from monitor.feeds.http import HttpClient, HttpSettings, status_error
 from monitor.formats.miniseed import Trace, read_miniseed
@@ -55,11 +55,7 @@ def sensors_of(picks: Picks, channels: Sequence[str], stations: Stations | None 
 
 class WaveformService:
     def __init__(self, address: str, timeout_us: int, pause_us: int | None, stop: threading.Event) -> None:
-        url = httpx.URL(address)
-        path = url.path.rstrip("/")
-        if not path.endswith("/query"):
-            path = re.sub(r"/fdsnws(/dataselect(/1)?)?$", "", path) + "/fdsnws/dataselect/1/query"
-        self._url = url.copy_with(path=path)
+        self._url = fdsn_query_url(address, "dataselect")
         pacing = HttpSettings.model_construct(kind="dataselect", timeout_us=timeout_us, pause_us=pause_us)
         self._client = HttpClient(pacing, stop)
 

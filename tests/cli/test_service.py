@@ -128,3 +128,22 @@ def test_an_absent_influxdb_fails_run_and_publish_but_keeps_the_results(cli, liv
 def test_the_regions_plot_shows_the_alert(cli, replayed):
     assert cli("export 房総 alerts --plot region.svg").err == ""
     assert "swarm alert" in Path("region.svg").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    "block",
+    [
+        "slip: {feed: gnss, fault: damaged.txt, rake: 90}",
+        "stress_drop: {m_min: 3, url: 'http://127.0.0.1:1', stations: damaged.txt}",
+    ],
+)
+def test_check_reads_the_files_that_a_region_names(cli, tmp_path, block):
+    (tmp_path / "damaged.txt").write_text("nothing,useful\n1,2\n")
+    (tmp_path / "config.yaml").write_text(
+        "feeds: {q: {kind: file, path: q.xml, picks: true}, gnss: {kind: gnss, path: g}}\n"
+        f"regions: {{here: {{catalog: q, m_min: 1, {block}}}}}\n"
+    )
+    outcome = cli("check")
+    assert outcome.code == 2
+    assert "regions.here" in outcome.err
+    assert "damaged.txt" in outcome.err

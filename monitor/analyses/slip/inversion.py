@@ -64,6 +64,9 @@ class SlipInversion(Incremental[Inversion]):
     def applies_to(cls, settings: RegionSettings) -> bool:
         return settings.slip is not None
 
+    def check_files(self) -> None:
+        SlipSite.of(self.region.settings)
+
     def sources(self) -> list[str]:
         return [*map(records_of, self._slip.feeds), coverage_of(self.feed)]
 

@@ -2,4 +2,4 @@
 
 from monitor.cli.source import drop, smga
 
-COMMANDS = (*drop.COMMANDS, smga.smga)
+COMMANDS = (drop.drop, smga.smga)

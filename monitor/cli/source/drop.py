@@ -1,6 +1,5 @@
 """`source drop`: an event's corner frequency and stress drop, from its spectral ratio to a small event."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from itertools import islice
 from math import inf, isnan, sqrt
@@ -165,6 +164,3 @@ def _compare(
     raise InputError(
         f"no small event suits {target.id}; try the other --wave, or name one with --small{reasons}"
     )
-
-
-COMMANDS: tuple[Callable[..., None], ...] = (drop,)
