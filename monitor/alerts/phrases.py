@@ -89,8 +89,10 @@ RATE = Phrase(
     "背景地震発生率：1日あたり{rate}回（95%区間 {lower}～{upper}回）、平常時は{resting}回",
 )
 STRESS = Phrase(
-    "Stress change: {stress_mpa:.1f} MPa (95% range {lower_mpa:.1f} to {upper_mpa:.1f})",
-    "応力変化：{stress_mpa:.1f} MPa（95%区間 {lower_mpa:.1f}～{upper_mpa:.1f} MPa）",
+    "Stress change: {stress_mpa:.{decimals}f} MPa "
+    "(95% range {lower_mpa:.{decimals}f} to {upper_mpa:.{decimals}f})",
+    "応力変化：{stress_mpa:.{decimals}f} MPa"
+    "（95%区間 {lower_mpa:.{decimals}f}～{upper_mpa:.{decimals}f} MPa）",
 )
 ASSUMING = Phrase("{stress}, if A-sigma is {a_sigma:g} MPa.", "{stress}、Aσ = {a_sigma:g} MPa を仮定")
 INCOMPLETE = Phrase(

@@ -34,8 +34,15 @@ def rate_sentence(fields: Fields, language: Language = "en") -> str:
     return phrases.RATE(language, **{name: number(fields[f"{name}_per_day"]) for name in names})
 
 
+def decimals_for(width: float) -> int:
+    """Enough to show a band of this width, which is narrow where A-sigma is small."""
+    return 1 + sum(width < limit for limit in (0.5, 0.05, 0.005))
+
+
 def stress_sentence(fields: Fields, language: Language = "en") -> str:
-    return phrases.STRESS(language, **fields)
+    return phrases.STRESS(
+        language, **fields, decimals=decimals_for(fields["upper_mpa"] - fields["lower_mpa"])
+    )
 
 
 def strain_sentence(fields: Fields, language: Language = "en") -> str:

@@ -103,6 +103,7 @@ def replay(
 
 
 def _print_summary(store: "Store", region: str) -> None:
+    from monitor.alerts.wording import decimals_for
     from monitor.records import ALL_TIME
 
     results = store.results
@@ -110,8 +111,9 @@ def _print_summary(store: "Store", region: str) -> None:
     print(f"{region}: {events:,} events, {forecasts:,} forecasts")
     if stress := results.values(region, "stress", ALL_TIME, ["stress_mpa", "lower_mpa", "upper_mpa"]):
         time_us, peak, lower, upper = max(stress, key=lambda row: row[1])
-        band = f"95% band {lower:.1f} to {upper:.1f}"
-        print(f"  highest stress {peak:.1f} MPa ({band}) at {format_second(time_us)}")
+        digits = decimals_for(upper - lower)
+        band = f"95% band {lower:.{digits}f} to {upper:.{digits}f}"
+        print(f"  highest stress {peak:.{digits}f} MPa ({band}) at {format_second(time_us)}")
     alerts = list(results.rows(region, "alerts"))
     for row in alerts:
         print(f"  {format_second(row.time_us)}  {row.fields['rule']} {row.fields['state']}")

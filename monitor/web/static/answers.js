@@ -13,7 +13,7 @@ function driving(report, { activity, background: rate, stress, strain, slip, reg
     (!trusted || isDelayed(rate)) && html("b", `Last known, ${ago(rate.age_s)}:`),
     [html("b", `Chance ${percent(rate.swarm_probability)}`), ` that the background rate is over ${report.swarm_ratio} times its resting level.`],
     `Background ${number(rate.rate_per_day)} a day (95%: ${number(rate.lower_per_day)} to ${number(rate.upper_per_day)}); at rest ${number(rate.resting_per_day)}.`,
-    stress && `Stress ${tenths(stress.stress_mpa)} MPa (95%: ${tenths(stress.lower_mpa)} to ${tenths(stress.upper_mpa)}).`,
+    stress && stressLine(stress),
   ] : ["There are no results yet."];
   if (strain?.change_ratio !== undefined) {
     const doubt = strain.rain_suspect || strain.weather_missing ? "; weather may be the cause" : "";
@@ -83,3 +83,10 @@ function trust(report, region) {
 }
 
 export const answers = (report, region) => [driving(report, region), coming(region), trust(report, region)];
+
+// With enough decimals to show the band, which is narrow where A-sigma is small.
+function stressLine({ stress_mpa, lower_mpa, upper_mpa }) {
+  const decimals = 1 + [0.5, 0.05, 0.005].filter((limit) => upper_mpa - lower_mpa < limit).length;
+  const [middle, lower, upper] = [stress_mpa, lower_mpa, upper_mpa].map((mpa) => Number(mpa.toFixed(decimals)).toFixed(decimals));
+  return `Stress ${middle} MPa (95%: ${lower} to ${upper}).`;
+}
