@@ -13,6 +13,7 @@ from monitor import __version__
 from monitor.cli import (
     alerts,
     catalog,
+    check,
     demo,
     etas,
     mechanisms,
@@ -49,8 +50,9 @@ for _command in (
     serve.serve,
     service.export,
     status.status,
-    service.check,
+    check.check,
     service.publish,
+    run.backup,
 ):
     app.command()(_command)
 app.command()(catalog.catalog)
