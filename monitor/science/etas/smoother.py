@@ -11,7 +11,8 @@ from monitor.science.etas.background import Background, summarise
 from monitor.science.etas.observations import Nodes, Observations
 from monitor.science.etas.parameters import Belief, Model, Parameters
 
-_MOST_INTEGRATION_POINTS = 20_000
+# Each holds the whole distribution of the level, so this bounds the memory.
+_MOST_INTEGRATION_POINTS = 5_000
 
 
 def smoothed_background(
@@ -42,7 +43,7 @@ def _smooth(parameters: Parameters, start_days: float, nodes: Nodes, run: filter
     is_real = nodes.kind != observations.MARK
     since_real_days = np.zeros(len(is_real))
     since_real_days[is_real] = np.diff(nodes.time_days[is_real], prepend=start_days)
-    # In place, as a great sequence has tens of thousands of marks.
+    # In place, as a great sequence has thousands of marks.
     resting, active = run.marks.vector[:, filter.RESTING].copy(), run.marks.active
     _recurse(
         parameters.mu,
