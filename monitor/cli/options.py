@@ -52,6 +52,10 @@ def with_flags_of(group: type) -> Callable[[Callable[..., None]], Callable[..., 
     return decorate
 
 
+def file_option(description: str) -> Any:
+    return typer.Option(metavar="FILE", help=description)
+
+
 def time_option(flag: str, description: str) -> Any:
     return parsed(flag, parse_time, "TIME", description)
 

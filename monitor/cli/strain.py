@@ -30,10 +30,6 @@ def _degrees_option(flag: str, least: float, most: float, description: str) -> A
     return options.parsed(flag, parse, "DEGREES", description)
 
 
-def _file_option(description: str) -> Any:
-    return typer.Option(metavar="FILE", help=description)
-
-
 @options.with_flags_of(TableFlags)
 def correct(
     tables: TableFlags,
@@ -44,11 +40,15 @@ def correct(
     longitude: Annotated[
         float, _degrees_option("--longitude", -180, 360, "Of the station; east is positive.")
     ],
-    catalog: Annotated[Path | None, _file_option("Nearby earthquakes, whose steps are removed.")] = None,
-    pressure: Annotated[Path | None, _file_option("A table of air pressure in hPa, at any rate.")] = None,
-    rain: Annotated[Path | None, _file_option("A table of rain in mm, at any rate.")] = None,
+    catalog: Annotated[
+        Path | None, options.file_option("Nearby earthquakes, whose steps are removed.")
+    ] = None,
+    pressure: Annotated[
+        Path | None, options.file_option("A table of air pressure in hPa, at any rate.")
+    ] = None,
+    rain: Annotated[Path | None, options.file_option("A table of rain in mm, at any rate.")] = None,
     neighbour: Annotated[
-        Path | None, _file_option("A station with the same weather, far from the source.")
+        Path | None, options.file_option("A station with the same weather, far from the source.")
     ] = None,
     causal: Annotated[
         bool, typer.Option("--causal", help="Hourly rows from past data only, as the daemon gives them.")
@@ -59,7 +59,7 @@ def correct(
     column: Annotated[
         str | None, typer.Option(metavar="NAME", help="The column of the values, or JMA's station.")
     ] = None,
-    report: Annotated[Path | None, _file_option("Also save the fitted coefficients as JSON.")] = None,
+    report: Annotated[Path | None, options.file_option("Also save the fitted coefficients as JSON.")] = None,
     plot: options.Plot = None,
 ) -> None:
     """Print a record without its tide, weather, drift and steps, and each part that was removed."""

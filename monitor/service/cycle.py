@@ -5,7 +5,7 @@ The time is always passed in.
 
 import threading
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from monitor.alerts import Alerts, rules_of
 from monitor.alerts.rules import STALE_FEED, Rule
@@ -29,7 +29,6 @@ class Watch:
     region: Region
     analyses: list[Analysis]
     rules: list[Rule]
-    lock: threading.Lock = field(default_factory=threading.Lock)
 
     @property
     def has_slow_work(self) -> bool:
@@ -124,15 +123,15 @@ class Cycle:
         return changed
 
     def update(self, region: str, now_us: int) -> None:
+        """For one thread at a time in each region."""
         watch = self.watches[region]
-        with watch.lock:
-            for analysis in watch.analyses:
-                if not analysis.is_slow:
-                    self._run(analysis, now_us)
-            self._judge(watch, now_us)
+        for analysis in watch.analyses:
+            if not analysis.is_slow:
+                self._run(analysis, now_us)
+        self._judge(watch, now_us)
 
     def update_slowly(self, region: str, now_us: int) -> None:
-        """Without the region's lock, so for one thread alone."""
+        """For one thread alone, which may run beside `update`."""
         for analysis in self.watches[region].analyses:
             if analysis.is_slow:
                 self._run(analysis, now_us)

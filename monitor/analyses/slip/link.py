@@ -7,6 +7,7 @@ import numpy as np
 from monitor.analyses.base import SeriesSpec, rounded
 from monitor.analyses.incremental import Incremental, Output
 from monitor.analyses.region import SLIP, SLIP_LINK, Timeline
+from monitor.analyses.slip.rows import SLIP_SERIES
 from monitor.analyses.stress_rows import fault_of
 from monitor.config import RegionSettings
 from monitor.records import Span
@@ -24,10 +25,6 @@ _HISTORY_DAYS = 30
 _DAILY_FOR_DAYS, _THEN_EVERY_DAYS, _STANDS_AFTER_DAYS = 5, 10, 180
 
 
-def _gnss_feed(settings: RegionSettings) -> str:
-    return settings.slip.feed if settings.slip else settings.catalog
-
-
 _ESTIMATES = ("a_sigma_mpa", "a_sigma_lower_mpa", "a_sigma_upper_mpa")
 LINK_SERIES = SeriesSpec(
     SLIP_LINK,
@@ -37,7 +34,7 @@ LINK_SERIES = SeriesSpec(
         "fit_age_days": float,
         "note": str,
     },
-    feed=_gnss_feed,
+    feed=SLIP_SERIES.feed,
     holds_for_us=7 * DAY_US,
     comes_with_documents=True,
 )

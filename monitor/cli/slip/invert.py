@@ -14,10 +14,6 @@ from monitor.errors import InputError
 _PLANE = "LAT,LON,DEPTH_KM,STRIKE,DIP,LENGTH_KM,WIDTH_KM"
 
 
-def _file(description: str) -> Any:
-    return typer.Option(metavar="FILE", help=description)
-
-
 def _output(flag: str, description: str) -> Any:
     return options.parsed(flag, options.output_path, "FILE", description)
 
@@ -50,12 +46,14 @@ def invert(
         list[Path],
         typer.Argument(metavar="FILE...", help="NGL .tenv or .tenv3, PBO CSV, or tables of GNSS or tilt."),
     ],
-    fault: Annotated[Path | None, _file("A Gmsh mesh, or a table of triangles or rectangles.")] = None,
+    fault: Annotated[
+        Path | None, options.file_option("A Gmsh mesh, or a table of triangles or rectangles.")
+    ] = None,
     plane: Annotated[
         str | None, typer.Option(metavar="NUMBERS", help=f"Or a rectangle, by its centre: {_PLANE}.")
     ] = None,
-    stations: Annotated[Path | None, _file("A table station,latitude,longitude.")] = None,
-    offsets: Annotated[Path | None, _file("Known steps: a table time[,station].")] = None,
+    stations: Annotated[Path | None, options.file_option("A table station,latitude,longitude.")] = None,
+    offsets: Annotated[Path | None, options.file_option("Known steps: a table time[,station].")] = None,
     rake: Annotated[
         float | None, _between("--rake", "DEGREES", -360, 360, "Of the slip; 90 is a thrust.")
     ] = None,

@@ -31,10 +31,6 @@ def _ranged(flag: str, metavar: str, least: float, most: float, description: str
     return options.parsed(flag, parse, metavar, description)
 
 
-def _file(description: str) -> Any:
-    return typer.Option(metavar="FILE", help=description)
-
-
 @options.with_flags_of(TableFlags)
 def drop(
     flags: TableFlags,
@@ -45,11 +41,13 @@ def drop(
     small: Annotated[
         str | None, typer.Option("--small", "--egf", metavar="ID", help="The small event. Default: the best.")
     ] = None,
-    picks: Annotated[Path | None, _file("Default: picks.csv beside the waveforms.")] = None,
+    picks: Annotated[Path | None, options.file_option("Default: picks.csv beside the waveforms.")] = None,
     events: Annotated[
-        Path | None, _file("Places and sizes. Default: events.csv there, or the picks'.")
+        Path | None, options.file_option("Places and sizes. Default: events.csv there, or the picks'.")
     ] = None,
-    stations: Annotated[Path | None, _file("StationXML or a table, for gains and the map.")] = None,
+    stations: Annotated[
+        Path | None, options.file_option("StationXML or a table, for gains and the map.")
+    ] = None,
     wave: Annotated[Literal["P", "S"], typer.Option(case_sensitive=False, help="The wave to use.")] = "P",
     model: Annotated[
         Literal["sato-hirasawa", "brune", "madariaga", "kaneko-shearer"],

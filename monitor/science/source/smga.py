@@ -4,6 +4,8 @@ import math
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
+from monitor.science.source.crack import moment_of
+
 Style = Literal["strike-slip", "reverse", "all"]
 
 MW_RANGE = (5.7, 6.9)
@@ -60,7 +62,7 @@ def smga(mw: float, depth_km: float, style: Style = "all") -> Smga:
         raise ValueError(f"the style must be one of {', '.join(_LAWS)}")
     if not (math.isfinite(mw) and 0 <= depth_km < math.inf):
         raise ValueError("the magnitude must be a number, and the depth zero or more")
-    law, moment_nm = _LAWS[style], 10 ** (1.5 * mw + 9.05)
+    law, moment_nm = _LAWS[style], moment_of(mw)
     moment_dyne_cm = moment_nm * _DYNE_CM_PER_NM
     stress_mpa = law.surface_mpa + law.mpa_per_km * depth_km
     area_km2 = law.area_factor * moment_dyne_cm ** (2 / 3)
