@@ -7,8 +7,8 @@ import numpy as np
 
 from benchmarks.report import DATA, has_data, table
 from monitor.formats.mechanisms import read_mechanisms
+from monitor.numeric import Floats
 from monitor.records import Mechanisms
-from monitor.records.sphere import Floats
 from monitor.science.stressfield.geometry import STYLES, frohlich_class
 from monitor.science.stressfield.watch import find_changes
 from monitor.times import DAY_US, format_second, parse_time

@@ -8,8 +8,9 @@ import numpy as np
 from benchmarks.report import DATA, has_data, table
 from monitor.formats.faults import read_fault
 from monitor.formats.gnss import placed, read_gnss, read_stations
+from monitor.numeric import Floats
 from monitor.records import NetworkDays
-from monitor.records.sphere import Floats, to_km
+from monitor.records.sphere import to_km
 from monitor.science.slip.nif import tracker
 from monitor.science.slip.nif.geometry import Geometry, geometry_of
 from monitor.science.slip.nif.hindsight import invert

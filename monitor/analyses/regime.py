@@ -13,8 +13,9 @@ from monitor.analyses.regime_rows import REGIME_SERIES, share_fields, tensor_fie
 from monitor.analyses.region import Region, Timeline
 from monitor.config import RegionSettings
 from monitor.config.mechanisms import LEAST_WINDOW
+from monitor.numeric import Floats
 from monitor.records import Span
-from monitor.science.stressfield.geometry import STYLES, Floats
+from monitor.science.stressfield.geometry import STYLES
 from monitor.science.stressfield.inversion import invert
 from monitor.science.stressfield.watch import RegimeWatch
 from monitor.science.stressfield.watch_clusters import Clusters

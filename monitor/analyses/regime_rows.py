@@ -7,7 +7,8 @@ import numpy as np
 
 from monitor.analyses.base import SeriesSpec, rounded
 from monitor.analyses.mechanisms import mechanism_feed
-from monitor.science.stressfield.geometry import STYLES, Floats
+from monitor.numeric import Floats
+from monitor.science.stressfield.geometry import STYLES
 from monitor.science.stressfield.inversion import StressField
 from monitor.science.stressfield.watch import RegimeWatch
 from monitor.science.stressfield.watch_clusters import effective_count, share_interval

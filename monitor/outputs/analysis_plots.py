@@ -3,8 +3,8 @@
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
 
+from monitor.numeric import Z_95, Floats
 from monitor.outputs import figures
 from monitor.outputs.figures import BLUE, GREY, ORANGE, RED, moments
 from monitor.records import Catalog, Span
@@ -12,8 +12,6 @@ from monitor.science import Forecast, Observations, Stress
 from monitor.science.etas.nonstationary import NonstationaryFit
 from monitor.science.etas.scoring import Trace
 from monitor.times import DAY_US
-
-Floats = NDArray[np.float64]
 
 _RATE_POINTS = 2000
 
@@ -62,7 +60,7 @@ def plot_trace(path: Path, title: str, origin_us: int, data: Observations, trace
         counts.plot(moments(event_us), expected, color=ORANGE, linewidth=1, label="model")
         counts.set_ylabel("events so far")
         figures.label_time(counts)
-        spread = 1.96 * np.sqrt(expected)
+        spread = Z_95 * np.sqrt(expected)
         residuals.fill_between(
             expected, -spread, spread, color=GREY, alpha=0.15, linewidth=0, label="95% of Poisson"
         )

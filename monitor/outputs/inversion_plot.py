@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 
+from monitor.numeric import Z_95
 from monitor.outputs import figures
 from monitor.records import NetworkDays, Span
 from monitor.science.slip.nif.hindsight import Inversion
@@ -26,7 +27,7 @@ def plot_inversion(
             (moment, shown.value, shown.value_sd, 1e18, "moment\n(10¹⁸ N m)"),
             (rate, shown.rate, shown.rate_sd, 1e18, "moment rate\n(10¹⁸ N m a day)"),
         ):
-            middle, half = value[:, 0] / unit, 1.96 * sd[:, 0] / unit
+            middle, half = value[:, 0] / unit, Z_95 * sd[:, 0] / unit
             legend = "estimate, with 95% band" if panel is moment else ""
             figures.draw_band(panel, day_us, middle, middle - half, middle + half, legend)
             panel.set_ylabel(label)

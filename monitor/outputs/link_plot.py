@@ -4,11 +4,12 @@ from pathlib import Path
 
 import numpy as np
 
+from monitor.numeric import Z_95
 from monitor.outputs import figures
 from monitor.outputs.figures import BLUE, GREY, ORANGE, moments
 from monitor.records import Span
 from monitor.science import Fault, Observations, infer_background, stress_from_background
-from monitor.science.slip.episodes import Z_95, GeodeticStress
+from monitor.science.slip.episodes import GeodeticStress
 from monitor.science.slip.link import Link, expected_events, response_of
 from monitor.times import DAY_US
 

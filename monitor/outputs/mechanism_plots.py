@@ -6,10 +6,10 @@ from matplotlib.colors import to_rgb
 from matplotlib.patches import Circle, Ellipse
 from matplotlib.ticker import MaxNLocator
 
+from monitor.numeric import Floats
 from monitor.outputs.figures import BLUE, GREEN, GREY, RED
 from monitor.records import Mechanisms
 from monitor.science.stressfield import geometry
-from monitor.science.stressfield.geometry import Floats
 
 STYLE_COLORS = {"reverse": BLUE, "normal": RED, "strike-slip": GREEN}
 _MOST_BALLS = 300

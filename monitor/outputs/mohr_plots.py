@@ -6,10 +6,10 @@ from pathlib import Path
 import numpy as np
 from matplotlib.axes import Axes
 
+from monitor.numeric import Floats
 from monitor.outputs.figures import GREY, ORANGE
 from monitor.outputs.mechanism_plots import STYLE_COLORS
 from monitor.outputs.mosaic import mosaic
-from monitor.science.stressfield.geometry import Floats
 from monitor.science.stressfield.loading import Loading, Phase
 
 _NAMES, _DASHES = ("H", "h", "V"), ("-", "--", ":")

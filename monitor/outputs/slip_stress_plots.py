@@ -9,9 +9,9 @@ from matplotlib.collections import PolyCollection
 from matplotlib.colors import Normalize
 from numpy.typing import NDArray
 
+from monitor.numeric import Floats
 from monitor.outputs.figures import BLUE, GREEN, GREY, ORANGE, RED, moments, panels
 from monitor.records import Catalog
-from monitor.records.sphere import Floats
 from monitor.science.slip.patches import Patches
 from monitor.times import DAY_US, HOUR_US
 

@@ -5,14 +5,14 @@ All arguments broadcast.
 """
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
+
+from monitor.numeric import Floats
 
 EARTH_RADIUS_KM = 6371.0
 
-Floats = NDArray[np.float64]
 
-
-def _axes(latitude: ArrayLike, longitude: ArrayLike) -> tuple[Floats, Floats, Floats]:
+def local_axes(latitude: ArrayLike, longitude: ArrayLike) -> tuple[Floats, Floats, Floats]:
     """Unit vectors east, north and up, in the Earth's frame."""
     phi, lam = np.broadcast_arrays(np.radians(latitude), np.radians(longitude))
     east = np.stack([-np.sin(lam), np.cos(lam), np.zeros_like(lam)], axis=-1)
@@ -30,8 +30,8 @@ def to_km(
     origin_latitude: ArrayLike, origin_longitude: ArrayLike, latitude: ArrayLike, longitude: ArrayLike
 ) -> tuple[Floats, Floats]:
     """East and north of the origin."""
-    up = _axes(latitude, longitude)[2]
-    x, y, z = (np.vecdot(axis, up) for axis in _axes(origin_latitude, origin_longitude))
+    up = local_axes(latitude, longitude)[2]
+    x, y, z = (np.vecdot(axis, up) for axis in local_axes(origin_latitude, origin_longitude))
     scale_km = EARTH_RADIUS_KM / np.sinc(np.arctan2(np.hypot(x, y), z) / np.pi)
     return x * scale_km, y * scale_km
 
@@ -40,7 +40,7 @@ def to_degrees(
     origin_latitude: ArrayLike, origin_longitude: ArrayLike, east_km: ArrayLike, north_km: ArrayLike
 ) -> tuple[Floats, Floats]:
     """Latitude, and longitude from -180 to 180."""
-    east, north, up = _axes(origin_latitude, origin_longitude)
+    east, north, up = local_axes(origin_latitude, origin_longitude)
     x, y = (np.asarray(km, dtype=float)[..., None] / EARTH_RADIUS_KM for km in (east_km, north_km))
     arc = np.hypot(x, y)
     return _degrees(np.cos(arc) * up + np.sinc(arc / np.pi) * (x * east + y * north))
@@ -60,4 +60,4 @@ def turn_radians(
 
 def mean_position(latitude: ArrayLike, longitude: ArrayLike) -> tuple[Floats, Floats]:
     """Over the last axis; right across the 180th meridian too."""
-    return _degrees(_axes(latitude, longitude)[2].mean(axis=-2))
+    return _degrees(local_axes(latitude, longitude)[2].mean(axis=-2))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from monitor.science._jit import Floats
+from monitor.numeric import Floats
 
 _LN_10 = math.log(10)
 # b = 1.0 ± 0.2 before any data, as a gamma distribution worth this many events.

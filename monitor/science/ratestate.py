@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import exprel
 
-from monitor.science._jit import Floats
+from monitor.numeric import Floats
 from monitor.times import DAYS_PER_YEAR
 
 

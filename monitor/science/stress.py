@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from monitor.science._jit import Floats
+from monitor.numeric import Floats
 from monitor.science.etas import tracker
 from monitor.science.etas.background import Background
 from monitor.science.etas.fit import fit

@@ -14,8 +14,8 @@ from monitor.config import RegionSettings
 from monitor.errors import InputError
 from monitor.feeds.watched import Content
 from monitor.formats import read_file
+from monitor.numeric import Floats
 from monitor.records import Span, StationDays
-from monitor.records.sphere import Floats
 from monitor.science.slip.nif import tracker
 from monitor.science.slip.nif.geometry import Geometry
 from monitor.science.slip.nif.state import State

@@ -10,9 +10,10 @@ from monitor.analyses.region import SLIP, SLIP_LINK, Timeline
 from monitor.analyses.slip.rows import SLIP_SERIES
 from monitor.analyses.stress_rows import fault_of
 from monitor.config import RegionSettings
+from monitor.numeric import Z_95
 from monitor.records import Span
 from monitor.science.etas.observations import Observations
-from monitor.science.slip.episodes import Z_95, Episodes, GeodeticStress, find_episodes
+from monitor.science.slip.episodes import Episodes, GeodeticStress, find_episodes
 from monitor.science.slip.link import ASigma, expected_events, fit_a_sigma, response_of
 from monitor.store import Row
 from monitor.store.changes import series_of

@@ -5,11 +5,10 @@ from typing import Any
 
 from monitor.analyses.base import SeriesSpec, rounded
 from monitor.config import RegionSettings
-from monitor.records.sphere import Floats
+from monitor.numeric import Z_95, Floats
 from monitor.science.slip.nif.tracker import Daily
 from monitor.times import DAY_US
 
-_Z_95 = 1.96
 POINT_FIELDS = ("at_latitude", "at_longitude", "at_depth_km")
 RECEIVER_FIELDS = ("receiver_strike", "receiver_dip", "receiver_rake")
 _STRESS = ("stress_mpa", "lower_mpa", "upper_mpa")
@@ -63,4 +62,4 @@ def day_fields(
 
 
 def _with_interval(value: float, sd: float) -> tuple[float, float, float]:
-    return value, value - _Z_95 * sd, value + _Z_95 * sd
+    return value, value - Z_95 * sd, value + Z_95 * sd

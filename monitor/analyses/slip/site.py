@@ -12,7 +12,8 @@ from monitor.config.slip import SlipSettings
 from monitor.errors import InputError
 from monitor.formats import read_file
 from monitor.formats.faults import read_fault
-from monitor.records.sphere import Floats, mean_position, to_km
+from monitor.numeric import Floats
+from monitor.records.sphere import mean_position, to_km
 from monitor.science.slip import greens
 from monitor.science.slip.nif.geometry import Geometry, geometry_of
 from monitor.science.slip.patches import Patches

@@ -11,9 +11,10 @@ from monitor.cli.printing import note
 from monitor.cli.slip.places import Place
 from monitor.errors import InputError
 from monitor.formats import write_csv
+from monitor.numeric import Floats
 from monitor.records import Catalog
 from monitor.records.faults import SlipHistory
-from monitor.records.sphere import Floats, mean_position, to_degrees, to_km
+from monitor.records.sphere import mean_position, to_degrees, to_km
 from monitor.science.slip import greens
 from monitor.science.slip.history import strain_history
 from monitor.science.slip.patches import Patches

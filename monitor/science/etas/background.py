@@ -9,7 +9,7 @@ from typing import Self
 import numpy as np
 from scipy.special import ndtr
 
-from monitor.science._jit import Floats
+from monitor.numeric import Floats
 from monitor.science.etas import dynamics, filter
 from monitor.science.etas.parameters import LOG_MU, Belief
 

@@ -5,7 +5,8 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from monitor.science._jit import Floats, kernel
+from monitor.numeric import Floats
+from monitor.science._jit import kernel
 from monitor.science.etas import dynamics, mainshocks, omori
 
 # Columns of one draw of the parameters. The driver's two are in units of the resting rate.

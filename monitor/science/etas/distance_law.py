@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.stats import f as f_distribution
 
-from monitor.science._jit import Floats
+from monitor.numeric import Floats
 
 ONSET_EVENTS = 20
 _LEAST_SWARMS = 5

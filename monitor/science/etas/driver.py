@@ -6,7 +6,8 @@ so D never looks ahead; each new sample then puts the interval right.
 
 import math
 
-from monitor.science._jit import Floats, kernel
+from monitor.numeric import Floats
+from monitor.science._jit import kernel
 
 # The driver's state, as of its last sample.
 TIME, INTERVAL, VALUE, RESPONSE, RECENT = range(5)

@@ -8,7 +8,8 @@ import math
 
 import numpy as np
 
-from monitor.science._jit import Floats, kernel
+from monitor.numeric import Floats
+from monitor.science._jit import kernel
 
 # Three cells double the rate, so most survival factors are the square of an earlier one.
 CELLS_PER_DOUBLING = 3

@@ -12,7 +12,8 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from monitor.science._jit import Floats, kernel
+from monitor.numeric import Floats
+from monitor.science._jit import kernel
 from monitor.science.etas import driver, dynamics, mainshocks, observations, omori
 from monitor.science.etas.observations import Nodes, Observations
 from monitor.science.etas.parameters import Parameters

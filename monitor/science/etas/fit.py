@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from monitor.science._jit import Floats
+from monitor.numeric import Floats
 from monitor.science.etas import dynamics, filter
 from monitor.science.etas.observations import EVENT, Observations
 from monitor.science.etas.parameters import (

@@ -9,7 +9,7 @@ from typing import NamedTuple, TypedDict
 import numpy as np
 from numpy.typing import NDArray
 
-from monitor.science._jit import Floats
+from monitor.numeric import Floats
 from monitor.science.magnitudes import MagnitudeLaw
 
 DRAWS = 200

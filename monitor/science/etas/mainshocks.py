@@ -7,7 +7,8 @@ carry a multiplier, roughly lognormal, that drifts with the logarithm of their a
 
 import math
 
-from monitor.science._jit import Floats, kernel
+from monitor.numeric import Floats
+from monitor.science._jit import kernel
 from monitor.science.etas import omori
 
 SLOTS = 4

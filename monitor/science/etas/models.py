@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from monitor.science._jit import Floats
+from monitor.numeric import Floats
 from monitor.science.etas import filter, observations
 from monitor.science.etas.fit import fit
 from monitor.science.etas.fitted import BRANCHING_DAYS, EtasFit

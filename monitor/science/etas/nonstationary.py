@@ -13,7 +13,8 @@ from numpy.typing import NDArray
 from scipy import sparse
 from scipy.linalg import block_diag
 
-from monitor.science._jit import Floats, kernel
+from monitor.numeric import Floats
+from monitor.science._jit import kernel
 from monitor.science.etas import cascade, observations, omori
 from monitor.science.etas.fitted import EtasFit
 from monitor.science.etas.forecast import DRAWS, Simulator

@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from monitor.science._jit import Floats
+from monitor.numeric import Floats
 
 # Kinds of node, in the order in which those of one instant are taken.
 EVENT = 0  # scored, and triggers

@@ -9,7 +9,8 @@ import math
 import numpy as np
 from scipy.special import exprel, gammaln
 
-from monitor.science._jit import Floats, kernel
+from monitor.numeric import Floats
+from monitor.science._jit import kernel
 
 TERMS = 64
 STEP = 0.56

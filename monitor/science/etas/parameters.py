@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from monitor.science._jit import Floats
+from monitor.numeric import Floats
 from monitor.science.etas import omori
 
 ModelName = Literal["stationary", "adaptive", "driven"]

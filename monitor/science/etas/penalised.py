@@ -12,7 +12,7 @@ from scipy.linalg import block_diag, cho_factor, cho_solve
 from scipy.optimize import minimize
 from scipy.special import ndtr
 
-from monitor.science._jit import Floats
+from monitor.numeric import Floats
 
 # From a constant to nearly free.
 _LOG_STEP_LIMITS = (math.log(1e-3), math.log(3.0))

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from monitor.science._jit import Floats
+from monitor.numeric import Floats
 
 
 def interval_means(sample_days: Floats, values: Floats, edges_days: Floats) -> Floats:

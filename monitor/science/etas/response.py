@@ -7,7 +7,7 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 from scipy.signal import lfilter
 
-from monitor.science._jit import Floats
+from monitor.numeric import Floats
 from monitor.science.etas.models import fit_etas
 from monitor.science.etas.nonstationary import NonstationaryFit
 from monitor.science.etas.observations import Observations

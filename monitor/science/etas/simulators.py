@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from monitor.science._jit import Floats
+from monitor.numeric import Floats
 from monitor.science.etas import cascade, driver, filter, mainshocks, omori
 from monitor.science.etas.forecast import DRAWS, Batch, Simulator
 from monitor.science.etas.parameters import ALPHA, LEAST, MOST, Belief, Model

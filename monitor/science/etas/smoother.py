@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from monitor.science._jit import Floats, kernel
+from monitor.numeric import Floats
+from monitor.science._jit import kernel
 from monitor.science.etas import dynamics, filter, observations
 from monitor.science.etas.background import Background, summarise
 from monitor.science.etas.observations import Nodes, Observations

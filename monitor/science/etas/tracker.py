@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from monitor.science._jit import Floats
+from monitor.numeric import Floats
 from monitor.science.etas import filter
 from monitor.science.etas.background import Background, summarise
 from monitor.science.etas.fit import Estimate, first_belief, fit

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import gammaln, xlogy
 
-from monitor.science._jit import Floats
+from monitor.numeric import Floats
 
 TAIL_SHARE = 0.025
 _BIN_GROWTH = 1.05

@@ -12,9 +12,8 @@ from numpy.typing import NDArray
 from scipy.ndimage import gaussian_filter1d
 from scipy.optimize import isotonic_regression
 
-from monitor.science._jit import Floats
+from monitor.numeric import Floats
 
-Z_95 = 1.959964
 _MEDIAN_TO_SD = 1.4826
 _STANDS_OUT_SDS = 4.5
 # The level on either side of an episode is the median of this many samples.

@@ -12,7 +12,8 @@ from numpy.typing import ArrayLike
 from scipy.special import cosdg, sindg
 
 from monitor.errors import InputError
-from monitor.records.sphere import Floats, to_km, turn_radians
+from monitor.numeric import Floats
+from monitor.records.sphere import to_km, turn_radians
 from monitor.science.slip import halfspace
 from monitor.science.slip.patches import Patches, fault_axes
 

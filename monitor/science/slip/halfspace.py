@@ -10,7 +10,7 @@ import cutde.halfspace
 import numpy as np
 from cutde.geometry import compute_efcs_to_tdcs_rotations, compute_normal_vectors
 
-from monitor.records.sphere import Floats
+from monitor.numeric import Floats
 
 # Three ways to cut a rectangle, as no point is near the cuts of all. Corner 4 halves the first side.
 _TRIANGLES = ([[0, 1, 2], [0, 2, 3]], [[0, 1, 3], [1, 2, 3]], [[0, 4, 3], [4, 2, 3], [4, 1, 2]])

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from monitor.records.sphere import Floats
+from monitor.numeric import Floats
 from monitor.science.slip import greens
 from monitor.science.slip.patches import Patches
 

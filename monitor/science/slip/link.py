@@ -7,10 +7,10 @@ import numpy as np
 from scipy.interpolate import PchipInterpolator
 from scipy.special import logsumexp, ndtr
 
-from monitor.science._jit import Floats
+from monitor.numeric import Z_95, Floats
 from monitor.science.etas.observations import Observations
 from monitor.science.ratestate import Fault, ratio_integral_days
-from monitor.science.slip.episodes import Z_95, Episodes, GeodeticStress, find_episodes
+from monitor.science.slip.episodes import Episodes, GeodeticStress, find_episodes
 from monitor.science.slip.link_likelihood import RELAXATION, Likelihood, Peak
 from monitor.times import DAYS_PER_YEAR
 

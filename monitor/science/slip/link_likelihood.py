@@ -12,7 +12,7 @@ import numpy as np
 from scipy.linalg import solve_banded
 from scipy.special import expit
 
-from monitor.science._jit import Floats
+from monitor.numeric import Floats
 from monitor.science.etas import observations, omori
 from monitor.science.etas.observations import Observations
 from monitor.science.etas.parameters import Parameters

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from monitor.numeric import Floats
 from monitor.science.source.spectra import STEPS_PER_DECADE
-from monitor.science.source.windows import Floats
 
 # How far outside the band a corner is sought.
 _BEYOND = np.log(4.0)

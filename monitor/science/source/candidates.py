@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from monitor.numeric import Floats
 from monitor.records.sphere import to_km
 from monitor.science.source.method import Method, Quake
-from monitor.science.source.windows import Floats
 
 # In magnitude: small enough to be an impulse, and large enough to stand above the noise.
 _BEST_GAP = 1.5

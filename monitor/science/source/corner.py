@@ -8,11 +8,12 @@ from typing import Literal, NamedTuple
 import numpy as np
 from scipy.special import stdtrit
 
+from monitor.numeric import Floats
 from monitor.science.source.boatwright import Misfit, fit_corners, log_shape, shape_error
 from monitor.science.source.method import Method
 from monitor.science.source.ratios import LEAST_STEPS, Ratio
 from monitor.science.source.spectra import FREQUENCIES_HZ, longest_run
-from monitor.science.source.windows import Floats, UnusableError
+from monitor.science.source.windows import UnusableError
 
 Constraint = Literal["resolved", "above band", "below band", "unresolved"]
 

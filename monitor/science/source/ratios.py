@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from monitor.numeric import Floats
 from monitor.science.source.likeness import likeness
 from monitor.science.source.method import SHIFT_SHARE, Method, Onsets, Quake
 from monitor.science.source.spectra import (
@@ -19,7 +20,7 @@ from monitor.science.source.spectra import (
     evened,
     longest_run,
 )
-from monitor.science.source.windows import Floats, Recording, UnusableError, Window, cut, require_sound
+from monitor.science.source.windows import Recording, UnusableError, Window, cut, require_sound
 
 LEAST_STEPS = STEPS_PER_DECADE // 2  # of frequency: a factor of three
 _SHORTEST_WINDOW_S = 0.1

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
+from monitor.numeric import Z_95
 from monitor.science.source.crack import moment_of
 
 Style = Literal["strike-slip", "reverse", "all"]
@@ -12,7 +13,6 @@ MW_RANGE = (5.7, 6.9)
 DEEPEST_KM = 15.0
 _VS_M_S = 3400.0
 _DYNE_CM_PER_NM = 1e7
-_Z_95 = 1.959964
 
 
 class _Law(NamedTuple):
@@ -86,4 +86,4 @@ def smga(mw: float, depth_km: float, style: Style = "all") -> Smga:
 
 
 def _range(median: float, ln_sd: float) -> tuple[float, float]:
-    return median * math.exp(-_Z_95 * ln_sd), median * math.exp(_Z_95 * ln_sd)
+    return median * math.exp(-Z_95 * ln_sd), median * math.exp(Z_95 * ln_sd)

@@ -3,7 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from monitor.science.source.windows import Floats, Window
+from monitor.numeric import Floats
+from monitor.science.source.windows import Window
 
 STEPS_PER_DECADE = 20
 FREQUENCIES_HZ: Floats = 10 ** (np.arange(-40, 91) / STEPS_PER_DECADE)

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from monitor.numeric import Floats
 
 FULL_SCALE_24_BITS = float(2**23)
 # Sensors and digitisers' filters distort before the last count is reached.

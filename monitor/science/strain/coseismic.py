@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from monitor.science._jit import Floats
+from monitor.numeric import Floats
 from monitor.science.strain import robust
 from monitor.science.strain.record import Flags, Record, hour_of
 

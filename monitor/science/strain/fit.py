@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
-from monitor.science._jit import Floats
+from monitor.numeric import Floats
 from monitor.science.strain import coseismic, noise, robust, tide, weather
 from monitor.science.strain.model import Coefficient, Fit, Rain
 from monitor.science.strain.record import Record, last_in_each_hour

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.ndimage import median_filter
 
-from monitor.science._jit import Floats
+from monitor.numeric import Floats
 from monitor.science.strain import coseismic, levels, robust, steps, weather
 from monitor.science.strain.fit import LEAST_SAMPLES, drift_shapes, fit, is_enough
 from monitor.science.strain.model import Fit

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from monitor.science._jit import Floats
+from monitor.numeric import Floats
 from monitor.science.strain import coseismic
 from monitor.science.strain.record import Record, hour_of, last_in_each_hour
 

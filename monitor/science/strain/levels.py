@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from monitor.science._jit import Floats
+from monitor.numeric import Floats
 from monitor.science.strain.model import Fit
 from monitor.science.strain.record import Flags, Indices
 

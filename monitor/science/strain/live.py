@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from monitor.science._jit import Floats
+from monitor.numeric import Floats
 from monitor.science.strain import levels
 from monitor.science.strain.hours import Hour
 from monitor.science.strain.live_steps import Watch

@@ -7,7 +7,7 @@ from statistics import median
 
 import numpy as np
 
-from monitor.science._jit import Floats
+from monitor.numeric import Floats
 from monitor.science.strain.steps import SECOND_SAMPLE_SDS, STANDS_OUT, STEP_SDS, could_be_signal
 
 _RATES_KEPT = 13

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from monitor.science._jit import Floats
+from monitor.numeric import Floats
 from monitor.science.strain import tide
 from monitor.science.strain.noise import Noise
 from monitor.science.strain.weather import TANK_HOURS

@@ -8,7 +8,7 @@ from scipy.linalg.lapack import dtbtrs
 from scipy.ndimage import maximum_filter1d, uniform_filter1d
 from scipy.optimize import nnls
 
-from monitor.science._jit import Floats
+from monitor.numeric import Floats
 from monitor.science.strain import robust
 from monitor.science.strain.record import Flags
 

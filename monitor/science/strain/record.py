@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from monitor.science._jit import Floats
+from monitor.numeric import Floats
 
 Flags = NDArray[np.bool_]
 Indices = NDArray[np.int64]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from monitor.science._jit import Floats
+from monitor.numeric import Floats
 
 _MAD_TO_SD = 1.4826
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from monitor.science._jit import Floats
+from monitor.numeric import Floats
 from monitor.science.strain import noise, robust, steps, weather
 from monitor.science.strain.model import Response
 from monitor.science.strain.record import Flags

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.ndimage import median_filter
 
-from monitor.science._jit import Floats
+from monitor.numeric import Floats
 from monitor.science.strain import robust
 
 STEP_SDS = 5.5

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from monitor.science._jit import Floats
+from monitor.numeric import Floats
 
 # Degrees an hour: lunar time; the mean longitudes of the Moon, the Sun and the Moon's perigee.
 _SPEEDS = np.array([14.4920521, 0.5490165, 0.0410686, 0.0046418])

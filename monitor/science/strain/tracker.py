@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from monitor.science._jit import Floats
+from monitor.numeric import Floats
 from monitor.science.strain import levels, weather
 from monitor.science.strain.fit import fit, is_enough
 from monitor.science.strain.hindsight import correct

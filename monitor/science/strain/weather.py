@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from monitor.science._jit import Floats, kernel
+from monitor.numeric import Floats
+from monitor.science._jit import kernel
 from monitor.science.strain.record import Flags
 
 # Two neighbours among these stand in for any time constant between them. The last tank never drains.

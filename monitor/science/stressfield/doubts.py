@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from monitor.numeric import Floats
 from monitor.science.stressfield import geometry, tensors
-from monitor.science.stressfield.geometry import Axes, Floats
+from monitor.science.stressfield.geometry import Axes
 
 # A tensor has four free components, and a mechanism constrains one of them.
 _LEAST_COUNT, _SOUND_COUNT = 5, 20

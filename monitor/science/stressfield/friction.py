@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from monitor.numeric import Floats
 from monitor.science.stressfield import geometry, tensors
-from monitor.science.stressfield.geometry import Floats
 
 FRICTIONS = np.arange(2, 25) / 20
 _PREFERENCES = np.array([0, 1, 2, 3, 4.5, 6, 8, 11, 15, 20, 28, 40, 60])

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-Floats = NDArray[np.float64]
+from monitor.numeric import Floats
 
 # Frohlich (1992): the least plunge of T for reverse faulting, of P for normal and of B for strike-slip.
 REVERSE_PLUNGE, NORMAL_PLUNGE, STRIKE_SLIP_PLUNGE = 50.0, 60.0, 60.0

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from monitor.errors import InputError
+from monitor.numeric import Floats
 from monitor.science.stressfield import doubts, geometry, regions, tensors, variable_shear
 from monitor.science.stressfield.friction import fit_friction
-from monitor.science.stressfield.geometry import Floats
 from monitor.science.stressfield.michael import Flags, NodalPlanes
 
 Planes = Literal["listed", "random", "unstable"]

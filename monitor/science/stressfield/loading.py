@@ -7,7 +7,7 @@ from itertools import pairwise, permutations
 import numpy as np
 
 from monitor.errors import InputError
-from monitor.science.stressfield.geometry import Floats
+from monitor.numeric import Floats
 
 _SAME_YEARS = 1e-9
 

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from monitor.numeric import Floats
 from monitor.science.stressfield import tensors
-from monitor.science.stressfield.geometry import Floats
 
 Flags = NDArray[np.bool_]
 

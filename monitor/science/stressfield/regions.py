@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from monitor.numeric import Floats
 from monitor.science.stressfield import geometry, tensors
-from monitor.science.stressfield.geometry import Floats
 
 LEVEL = 0.95
 TAILS = ((1 - LEVEL) / 2, (1 + LEVEL) / 2)

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.spatial.transform import Rotation
 
+from monitor.numeric import Floats
 from monitor.science.stressfield import geometry, tensors
-from monitor.science.stressfield.geometry import Floats
 
 
 def simulate_mechanisms(

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from monitor.science.stressfield.geometry import Floats, wrapped
+from monitor.numeric import Floats
+from monitor.science.stressfield.geometry import wrapped
 
 BASIS = np.array(
     [

@@ -10,9 +10,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from monitor.numeric import Floats
 from monitor.science.stressfield import simulation, tensors
 from monitor.science.stressfield.friction import EVEN_NORMALS
-from monitor.science.stressfield.geometry import Floats
 from monitor.science.stressfield.michael import RIDGE, NodalPlanes
 
 _MOST_ROUNDS = 100

@@ -10,7 +10,8 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from scipy.special import gammaln, logsumexp, softmax
 
-from monitor.science.stressfield.geometry import STYLES, Floats
+from monitor.numeric import Floats
+from monitor.science.stressfield.geometry import STYLES
 from monitor.science.stressfield.watch_clusters import Clusters
 
 LEAST_REFERENCE = 10

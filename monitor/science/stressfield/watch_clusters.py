@@ -4,11 +4,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from monitor.records.sphere import Floats, to_km
+from monitor.numeric import Z_95, Floats
+from monitor.records.sphere import to_km
 
 # Aftershocks that reach further than this speak for a region, not for one fault.
 _WIDEST_KM, _LONGEST_DAYS = 50.0, 730.0
-_Z_95 = 1.96
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +59,7 @@ def effective_count(clusters: Floats) -> float:
 
 def share_interval(share: float, count: float) -> tuple[float, float]:
     """Wilson's 95% interval, for this many independent mechanisms."""
-    spread = _Z_95**2 / count
+    spread = Z_95**2 / count
     half = np.sqrt(spread * share * (1 - share) + spread**2 / 4)
     lower, upper = np.round((share + spread / 2 + np.array([-half, half])) / (1 + spread), 12)
     return abs(float(lower)), float(upper)

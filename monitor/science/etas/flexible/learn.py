@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import gammaln
 
-from monitor.science._jit import Floats
+from monitor.numeric import Floats
 from monitor.science.etas import observations
 from monitor.science.etas.flexible import recursion
 from monitor.science.etas.flexible.recursion import (

@@ -11,8 +11,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
+from monitor.numeric import Floats
 from monitor.science.slip.nif.kalman import Day, Step
-from monitor.science.slip.nif.network import Floats, Network
+from monitor.science.slip.nif.network import Network
 
 DURATIONS_DAYS = np.array([3, 5, 8, 12, 18, 28])
 _HEADROOM = 2.0  # the prior's size over the slip rate expected

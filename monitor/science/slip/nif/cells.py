@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial.distance import cdist
 
+from monitor.numeric import Floats
 from monitor.science.slip.nif.kalman import MOMENT_UNIT_NM
-from monitor.science.slip.nif.network import Floats, Network, spread
+from monitor.science.slip.nif.network import Network, spread
 
 _CELLS = 200
 _MODES = 48

@@ -6,9 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import cosdg, sindg
 
+from monitor.numeric import Floats
 from monitor.records.sphere import mean_position, to_degrees, to_km
 from monitor.science.slip import greens
-from monitor.science.slip.nif.network import SHAPES, Floats, Network, build_network
+from monitor.science.slip.nif.network import SHAPES, Network, build_network
 from monitor.science.slip.patches import Patches
 
 

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from monitor.numeric import Floats
 from monitor.science.slip.nif import kalman, smoother, tracker
-from monitor.science.slip.nif.network import Flags, Floats, Network
+from monitor.science.slip.nif.network import Flags, Network
 from monitor.science.slip.nif.running import ONSET_SHARE, RunningFilter
 from monitor.science.slip.nif.smoother import Estimates
 from monitor.science.slip.nif.state import Size, State

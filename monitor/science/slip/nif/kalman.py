@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import lapack
 
-from monitor.science.slip.nif.network import Flags, Floats, Network
+from monitor.numeric import Floats
+from monitor.science.slip.nif.network import Flags, Network
 from monitor.science.slip.nif.noise import UNKNOWN
 
 MOMENT_UNIT_NM = 1e18

@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.spatial.distance import cdist
 
 from monitor.errors import InputError
+from monitor.numeric import Floats
 
-Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 
 # Usual daily scatter. Readings are divided by it, so that one set of priors serves every instrument.

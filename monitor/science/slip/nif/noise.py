@@ -8,7 +8,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from monitor.science.slip.nif.network import Flags, Floats, Network
+from monitor.numeric import Floats
+from monitor.science.slip.nif.network import Flags, Network
 from monitor.times import DAYS_PER_YEAR
 
 UNKNOWN = 1e4  # the variance of a level that is free

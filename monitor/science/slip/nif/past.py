@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from monitor.numeric import Floats
 from monitor.science.slip.nif import noise
 from monitor.science.slip.nif.kalman import Day, Step
-from monitor.science.slip.nif.network import Floats, Network
+from monitor.science.slip.nif.network import Network
 
 _BASELINE_EVERY_DAYS = 60
 MOST_DAYS = 400

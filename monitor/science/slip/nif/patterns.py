@@ -10,8 +10,9 @@ import numpy as np
 from scipy.spatial.distance import cdist
 from scipy.special import ndtr, softmax
 
+from monitor.numeric import Floats
 from monitor.science.slip.nif.cells import Cells
-from monitor.science.slip.nif.network import Floats, Network
+from monitor.science.slip.nif.network import Network
 
 _PARTICLES = 256
 _MOVES = 4

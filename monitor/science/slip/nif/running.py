@@ -4,9 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from monitor.numeric import Floats
 from monitor.science.slip.nif import bursts, kalman, noise, past, sizing, smoother
 from monitor.science.slip.nif.kalman import Day, Step
-from monitor.science.slip.nif.network import Flags, Floats, Network
+from monitor.science.slip.nif.network import Flags, Network
 from monitor.science.slip.nif.state import Episode, Size, State, Window
 
 WINDOW_DAYS = 32

@@ -7,10 +7,11 @@ errors leave out that choice. Here each choice is weighted by its marginal likel
 import numpy as np
 from scipy.special import softmax
 
+from monitor.numeric import Floats
 from monitor.science.slip.nif import past, patterns
 from monitor.science.slip.nif.cells import cells_of
 from monitor.science.slip.nif.kalman import MOMENT_UNIT_NM
-from monitor.science.slip.nif.network import Floats, Network
+from monitor.science.slip.nif.network import Network
 from monitor.science.slip.nif.noise import Noise
 from monitor.science.slip.nif.state import Episode, Size
 

@@ -6,9 +6,10 @@ from typing import Self
 
 import numpy as np
 
+from monitor.numeric import Floats
 from monitor.science.slip.nif import kalman
 from monitor.science.slip.nif.kalman import Belief, Day, Step
-from monitor.science.slip.nif.network import Floats, Network
+from monitor.science.slip.nif.network import Network
 
 # The filter's errors take the place and time of a burst as known. This share of each estimate is added.
 SHAPE_ERROR = 0.1

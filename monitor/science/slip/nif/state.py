@@ -6,8 +6,8 @@ from typing import Any, Self
 
 import numpy as np
 
+from monitor.numeric import Floats
 from monitor.science.slip.nif.kalman import Belief, Day
-from monitor.science.slip.nif.network import Floats
 from monitor.science.slip.nif.noise import Noise
 from monitor.science.slip.nif.past import Past
 

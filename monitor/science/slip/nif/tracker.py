@@ -6,16 +6,16 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from monitor.numeric import Z_95, Floats
 from monitor.science.slip.nif import bursts, kalman, noise, past, smoother
 from monitor.science.slip.nif.kalman import Day
-from monitor.science.slip.nif.network import Flags, Floats, Network
+from monitor.science.slip.nif.network import Flags, Network
 from monitor.science.slip.nif.running import RunningFilter
 from monitor.science.slip.nif.smoother import Estimates
 from monitor.science.slip.nif.state import Size, State, Window
 from monitor.times import DAY_US
 
 THRESHOLD = 5.0
-_Z_95 = 1.96
 
 
 class Readings(NamedTuple):
@@ -50,7 +50,7 @@ class Daily:
 
 def magnitudes(moment_nm: Floats, sd_nm: Floats) -> Floats:
     """Mw and the ends of its 95% interval; NaN where the moment is not above zero."""
-    moments_nm = moment_nm + np.multiply.outer([0, -_Z_95, _Z_95], sd_nm)
+    moments_nm = moment_nm + np.multiply.outer([0, -Z_95, Z_95], sd_nm)
     return np.asarray((np.log10(np.where(moments_nm > 0, moments_nm, np.nan)) - 9.1) / 1.5)
 
 
