@@ -16,6 +16,7 @@ from monitor.cli import (
     check,
     demo,
     etas,
+    location,
     mechanisms,
     response,
     run,
@@ -43,7 +44,7 @@ def _typer(description: str) -> typer.Typer:
 
 
 app = _typer("An earthquake-swarm monitor. Its results are research products, not official warnings.")
-for _command in (
+_COMMANDS: Sequence[Callable[..., None]] = (
     demo.demo,
     run.run,
     service.replay,
@@ -53,10 +54,12 @@ for _command in (
     check.check,
     service.publish,
     run.backup,
-):
+    catalog.catalog,
+    stress.stress,
+    *location.COMMANDS,
+)
+for _command in _COMMANDS:
     app.command()(_command)
-app.command()(catalog.catalog)
-app.command()(stress.stress)
 
 _GROUPS: dict[str, tuple[str, Sequence[Callable[..., None]]]] = {
     "alerts": ("Test the notifications, and silence alerts for a while.", alerts.COMMANDS),

@@ -1,9 +1,10 @@
 """Reading the files that a command is given, and saying what they cannot support."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
 
@@ -13,6 +14,8 @@ from monitor.errors import InputError
 from monitor.formats import Reading, TableOptions, merge_readings, read_catalog, read_file, read_series
 from monitor.records import Catalog, EventKind, Series, Span, intersect, outages
 from monitor.times import DAY_US, format_duration, format_second
+
+RecordsT = TypeVar("RecordsT")
 
 # A window may reach past a file's rows by this many of their longest spacings without a note.
 _PLAUSIBLE_SPACINGS = 3
@@ -33,11 +36,22 @@ def table_options(path: Path, flags: TableFlags, is_main: bool = True) -> Iterat
         raise InputError(f"{error}. For this file, write --columns {path}=NAMES") from None
 
 
-def catalog_of(path: Path, flags: TableFlags, is_main: bool = True) -> Catalog:
-    reading = _read_catalog(path, flags, is_main)
+def records_of(
+    path: Path,
+    read: Callable[[bytes, str, TableOptions], Reading[RecordsT]],
+    flags: TableFlags,
+    is_main: bool = True,
+) -> RecordsT:
+    """What a reader finds in a file. Its notes are printed."""
+    with table_options(path, flags, is_main) as options:
+        reading = read(read_file(path), str(path), options)
     for text in reading.notes:
         _note_on(path, text)
     return reading.records
+
+
+def catalog_of(path: Path, flags: TableFlags, is_main: bool = True) -> Catalog:
+    return records_of(path, read_catalog, flags, is_main)
 
 
 def merged_catalog_of(paths: list[Path], flags: TableFlags) -> Catalog:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 RowT = TypeVar("RowT", bound=tuple[Any, ...])
 
-_DTYPES = {int: np.int64, float: np.float64, str: object}
+_DTYPES: dict[type, type] = {bool: np.bool_, int: np.int64, float: np.float64, str: object}
 
 
 @dataclass(frozen=True, eq=False)

@@ -53,9 +53,10 @@ def link(
     import numpy as np
 
     from monitor.cli import reading
+    from monitor.numeric import Z_95
     from monitor.records import Span
     from monitor.science import Observations
-    from monitor.science.slip.episodes import Z_95, GeodeticStress
+    from monitor.science.slip.episodes import GeodeticStress
     from monitor.science.slip.link import fit_a_sigma
 
     history = _history_of(stress, tables)

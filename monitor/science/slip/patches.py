@@ -13,10 +13,10 @@ from scipy.spatial import KDTree
 from scipy.special import cosdg, sindg
 
 from monitor.errors import InputError
+from monitor.numeric import Floats
 from monitor.records.faults import Fault
 from monitor.records.sphere import (
     EARTH_RADIUS_KM,
-    Floats,
     mean_position,
     to_degrees,
     to_km,

@@ -1,0 +1,1 @@
+"""Focal mechanisms and moments from first motions and amplitudes."""

@@ -1,0 +1,1 @@
+"""Travel times, hypocentres, and relative locations by double differences."""
