@@ -30,7 +30,7 @@ class Columns(Generic[RowT]):
         """From sequences of one length, or single values. A field left out has its default."""
         hints = get_type_hints(cls.row_type)
         given = cls.row_type(**columns)
-        arrays = [
+        arrays: list[NDArray[Any]] = [
             np.array(value, _DTYPES[kind], ndmin=1) for value, kind in zip(given, hints.values(), strict=True)
         ]
         return cls(*(array.copy() for array in np.broadcast_arrays(*arrays)))
