@@ -1,8 +1,9 @@
 """Picks joined to the places of their stations, and the rays to those places."""
 
+from collections import defaultdict
 from dataclasses import dataclass
-from math import isnan
-from typing import NamedTuple
+from math import isnan, nan
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -26,6 +27,7 @@ class Arrival(NamedTuple):
     weight: float
     uncertainty_s: float
     polarity: float
+    ground_km: float = nan  # the depth of the ground at the station, so below zero on land
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +46,13 @@ class Arrivals(Columns[Arrival]):
     weight: Floats
     uncertainty_s: Floats
     polarity: Floats
+    ground_km: Floats
+
+    def by_event(self) -> dict[str, Self]:
+        rows = defaultdict(list)
+        for row, event_id in enumerate(self.event_id):
+            rows[event_id].append(row)
+        return {event_id: self[np.array(own)] for event_id, own in rows.items()}
 
 
 def site_of(station: Station) -> str:
@@ -72,10 +81,8 @@ def arrivals_of(picks: Picks, stations: Stations) -> tuple[Arrivals, list[str]]:
             continue
         latest[pick.seed_id] = station
         place = site_of(station), station.latitude, station.longitude, sensor_depth_km(station)
-        is_s = pick.phase == "S"
-        arrival = Arrival(
-            pick.event_id, *place, is_s, pick.time_us, pick.weight, pick.uncertainty_s, pick.polarity
-        )
+        reading = pick.phase == "S", pick.time_us, pick.weight, pick.uncertainty_s, pick.polarity
+        arrival = Arrival(pick.event_id, *place, *reading, ground_km=place[3] - station.depth_m / 1000)
         key = arrival.event_id, arrival.site, arrival.is_s
         first[key] = _earlier(first[key], arrival) if key in first else arrival
     return Arrivals.from_rows(first.values()), sorted(unlisted)

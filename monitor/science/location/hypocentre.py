@@ -1,0 +1,248 @@
+"""One event's hypocentre from its arrival times."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import NamedTuple
+
+import numpy as np
+
+from monitor.numeric import Floats
+from monitor.records import Event
+from monitor.records.corrections import NO_CORRECTIONS, Corrections
+from monitor.records.ellipsoid import offset_km
+from monitor.records.velocity import VelocityModel
+from monitor.science.location import search
+from monitor.science.location.arrivals import Arrivals, Paths, paths_to
+from monitor.science.location.search import DEPTH, Problem, biweight, cauchy, descend
+from monitor.science.location.uncertainty import Errors, reaching, unit_covariance, widening
+from monitor.times import SECOND_US
+
+MAD_TO_SIGMA = 1.4826
+PICK_ERROR_S = (0.1, 0.2)  # P and S, with the station's unknown delay
+
+_PRIOR_FREEDOM = 4  # the assumed errors count for as much as this many spare picks
+_FEWEST_STATIONS = 3
+_FARTHEST_KM = 500.0  # beyond this the Earth is not flat
+_WORST_RMS_S = 3.0
+_RESOLVED_KM = 5.0
+_SCANNED = np.r_[-1, 1][:, None] * np.geomspace(0.4, 12, 7)  # standard errors above and below
+
+
+class DepthStatus(StrEnum):
+    FREE = "free"
+    FIXED = "fixed"
+    AT_GROUND = "at ground"  # the picks would put it higher
+    UNRESOLVED = "unresolved"  # its error exceeds 5 km and half the depth
+
+
+@dataclass(frozen=True)
+class Rules:
+    pick_error_s: tuple[float, float] = PICK_ERROR_S  # where no correction says better
+    stations_with_both: int = 0  # the fewest with a P and an S
+    fixed_depth_km: float | None = None
+
+
+DEFAULT_RULES = Rules()
+
+
+class NotLocated(NamedTuple):
+    reason: str
+
+
+@dataclass(frozen=True, eq=False)
+class Hypocentre:
+    """The arrays have an entry for each of `arrivals`."""
+
+    time_us: int
+    latitude: float
+    longitude: float
+    depth_km: float
+    depth_status: DepthStatus
+    covariance: Floats  # east, north and down in km, and origin time in seconds
+    relative_covariance: Floats  # without the corrections' errors, which neighbours share
+    arrivals: Arrivals
+    paths: Paths
+    correction_s: Floats
+    residual_s: Floats  # observed, less predicted and the correction
+    error_s: Floats  # as assumed
+    weight: Floats  # from 1 down to 0 for a pick that was rejected or not used
+    shift: Floats  # how far a delay of one second moves each of the four coordinates
+
+    @property
+    def errors(self) -> Errors:
+        return Errors(self.covariance)
+
+    @property
+    def relative_errors(self) -> Errors:
+        return Errors(self.relative_covariance)
+
+    @property
+    def is_used(self) -> np.ndarray:
+        return self.weight > 0
+
+    @property
+    def rms_s(self) -> float:
+        """Of the picks used, weighted by their stated weights."""
+        used = self.is_used
+        return float(np.sqrt(np.average(self.residual_s[used] ** 2, weights=self.arrivals.weight[used] ** 2)))
+
+    @property
+    def stations(self) -> int:
+        return len(set(self.arrivals.site[self.is_used]))
+
+    @property
+    def gap_deg(self) -> float:
+        azimuths = np.sort(self.paths.azimuth[self.is_used])
+        return float(np.diff(azimuths, append=azimuths[0] + 360).max())
+
+    @property
+    def nearest_km(self) -> float:
+        return float(self.paths.distance_km[self.is_used].min())
+
+
+def locate(
+    arrivals: Arrivals,
+    model: VelocityModel,
+    corrections: Corrections | None = None,
+    start: Event | Hypocentre | None = None,
+    rules: Rules = DEFAULT_RULES,
+) -> Hypocentre | NotLocated:
+    """A `start` only saves time: if the picks fit badly near it, the whole region is searched."""
+    offered = arrivals.weight > 0
+    if reason := _shortfall(arrivals[offered], rules):
+        return NotLocated(reason)
+    delay_s, delay_error_s, error_s = _corrected(arrivals, corrections or NO_CORRECTIONS, rules)
+    zero_us = int(np.sort(arrivals.time_us[offered])[1])
+    time_s = (arrivals.time_us - zero_us) / SECOND_US - delay_s
+    problem, points = _posed(arrivals[offered], model, time_s[offered], error_s[offered], start, rules)
+    fit = _polished(problem, problem.timed(points)) if len(points) else None
+    if fit is None or fit.is_poor:
+        points = np.vstack([search.grid_points(problem), problem.timed(points)])
+        fit = _polished(problem, points)
+
+    weight, shift = np.zeros(len(arrivals)), np.zeros((len(arrivals), 4))
+    weight[offered], (relative, shift[offered]) = fit.weight, _covariance(fit)
+    if reason := _shortfall(arrivals[weight > 0], rules):
+        return NotLocated(f"the picks disagree, and those that fit leave {reason}")
+    latitude, longitude = fit.problem.around(fit.point)[0].centre
+    depth_km, origin_s = fit.point[DEPTH:].tolist()
+    paths = paths_to(arrivals, model, latitude, longitude, depth_km)
+    covariance = relative + shift.T * delay_error_s**2 @ shift
+    found = Hypocentre(
+        *(zero_us + round(origin_s * SECOND_US), latitude, longitude, depth_km),
+        *(_depth_status(fit, covariance), covariance, relative, arrivals, paths),
+        *(delay_s, time_s - origin_s - paths.rays.time_s, error_s, weight, shift),
+    )
+    return NotLocated(reason) if (reason := _implausible(found)) else found
+
+
+def _shortfall(arrivals: Arrivals, rules: Rules) -> str:
+    stations, needed = len(set(arrivals.site)), 4 if rules.fixed_depth_km is None else 3
+    if len(arrivals) < needed or stations < _FEWEST_STATIONS:
+        return f"too few picks ({len(arrivals)}) or stations ({stations}): {needed} at {_FEWEST_STATIONS} are needed"
+    if (both := len(arrivals) - stations) < rules.stations_with_both:
+        return f"too few stations with both P and S ({both}): {rules.stations_with_both} were asked for"
+    return ""
+
+
+def _implausible(found: Hypocentre) -> str:
+    if found.rms_s > _WORST_RMS_S:
+        return f"no place fits the picks (RMS {found.rms_s:.1f} s); they may be of several events"
+    if found.nearest_km > _FARTHEST_KM or found.depth_km >= search.DEEPEST_KM:
+        return "the picks point to a source too distant for a flat model"
+    if found.errors.horizontal_km > _FARTHEST_KM:
+        return "the stations' layout leaves the epicentre open"
+    return ""
+
+
+def _corrected(arrivals: Arrivals, corrections: Corrections, rules: Rules) -> tuple[Floats, Floats, Floats]:
+    """For each arrival: its correction, the error of that, and the error of the pick."""
+    rows = corrections.rows_of(arrivals.site, arrivals.is_s)
+    delay_s, delay_error_s = (np.r_[each, 0.0][rows] for each in (corrections.delay_s, corrections.error_s))
+    scatter_s = np.r_[corrections.scatter_s, np.nan][rows]
+    scatter_s = np.where(scatter_s > 0, scatter_s, np.take(rules.pick_error_s, arrivals.is_s))
+    weight = np.where(arrivals.weight > 0, arrivals.weight / max(arrivals.weight.max(), 1), 1)
+    return delay_s, delay_error_s, np.hypot(scatter_s, np.nan_to_num(arrivals.uncertainty_s)) / weight
+
+
+def _posed(
+    arrivals: Arrivals,
+    model: VelocityModel,
+    time_s: Floats,
+    error_s: Floats,
+    start: Event | Hypocentre | None,
+    rules: Rules,
+) -> tuple[Problem, Floats]:
+    """Centred on the station that was reached second, as the first may be a wrong pick."""
+    early = np.argsort(time_s, kind="stable")[1]
+    centre = float(arrivals.latitude[early]), float(arrivals.longitude[early])
+    sites_km = offset_km(*centre, arrivals.latitude, arrivals.longitude)
+    problem = Problem(arrivals, model, time_s, error_s, centre, *sites_km, rules.fixed_depth_km)
+    if start is None or not np.isfinite([start.latitude, start.longitude, start.depth_km]).all():
+        return problem, np.empty((0, 4))
+    return problem, np.array([[*offset_km(*centre, start.latitude, start.longitude), start.depth_km, 0.0]])
+
+
+class _Fit(NamedTuple):
+    problem: Problem
+    point: Floats
+    scale: float  # of the residuals, in assumed errors
+    z: Floats
+    slopes: Floats
+    weight: Floats
+    rivals: Floats  # other points
+    rises: Floats  # their costs above this one's
+
+    @property
+    def is_poor(self) -> bool:
+        return self.scale > 2 or bool(np.mean(self.weight == 0) > 0.25)
+
+
+def _polished(problem: Problem, points: Floats) -> _Fit:
+    points, costs = descend(problem, points, cauchy, 2.0, 0.02, 20)
+    problem, point = problem.around(points[costs.argmin()])
+    rivals = points - np.r_[points[costs.argmin(), :DEPTH], 0, 0]
+    scale = _scale(problem.misfit(point[None])[0][0])
+    for _ in range(3):
+        (point,), (cost,) = descend(problem, point[None], biweight, scale, 5e-4)
+        (z,), (slopes,) = problem.misfit(point[None])
+        weight = biweight(z / scale)[1]
+        if problem.fixed_depth_km is not None:
+            return _Fit(problem, point, scale, z, slopes, weight, np.empty((0, 4)), np.empty(0))
+        spread_km = np.clip(scale * np.sqrt(unit_covariance(slopes, weight, False)[DEPTH, DEPTH]), 0.1, 3)
+        depths_km = np.unique(np.maximum(point[DEPTH] + spread_km * _SCANNED, problem.ground_km(point[None])))
+        others = np.vstack([search.depth_profile(problem, point, depths_km, weight, scale)[0], rivals])
+        rises = biweight(problem.misfit(others)[0] / scale)[0].sum(axis=1) - cost
+        fit = _Fit(problem, point, scale, z, slopes, weight, others - point, rises)
+        if rises.min() > -0.05:
+            break
+        point = problem.in_bounds(others)[rises.argmin()]
+    return fit
+
+
+def _scale(z: Floats) -> float:
+    """From the median of the residuals, less the four that the fit can make zero."""
+    spare = np.sort(np.abs(z))[4:]
+    squares = len(spare) * (MAD_TO_SIGMA * np.median(spare)) ** 2 if len(spare) else 0.0
+    return float(np.sqrt((squares + _PRIOR_FREEDOM) / (len(spare) + _PRIOR_FREEDOM)))
+
+
+def _covariance(fit: _Fit) -> tuple[Floats, Floats]:
+    """From the picks' scatter; and the shift for each pick's delay."""
+    is_fixed = fit.problem.fixed_depth_km is not None
+    unit = unit_covariance(fit.slopes, fit.weight, is_fixed)
+    used = fit.weight > 0
+    freedom = max(int(used.sum()) - 4 + is_fixed, 0) + _PRIOR_FREEDOM
+    variance = (np.sum(fit.z[used] ** 2) + _PRIOR_FREEDOM) / freedom * widening(freedom)
+    covariance = reaching(unit * variance, fit.rivals, fit.rises * fit.scale**2 / variance)
+    return covariance, (fit.slopes * (fit.weight / fit.problem.error_s)[:, None]) @ unit
+
+
+def _depth_status(fit: _Fit, covariance: Floats) -> DepthStatus:
+    if fit.problem.fixed_depth_km is not None:
+        return DepthStatus.FIXED
+    buried_km = fit.point[DEPTH] - fit.problem.ground_km(fit.point[None])[0]
+    if buried_km < 0.002:
+        return DepthStatus.AT_GROUND
+    is_open = Errors(covariance).depth_km > max(_RESOLVED_KM, buried_km / 2)
+    return DepthStatus.UNRESOLVED if is_open else DepthStatus.FREE
