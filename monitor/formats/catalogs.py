@@ -10,6 +10,7 @@ from monitor.formats import (
     fdsn_text,
     geojson,
     hypodd,
+    hypodd_events,
     isc,
     jma_bulletin,
     jma_daily,
@@ -74,6 +75,8 @@ def _read_text(text: str, source: str, options: TableOptions) -> Reading[Catalog
     if hypodd.recognises(start):
         picked = hypodd.read(text, source)
         return Reading(picked.records.events, picked.format, picked.notes)
+    if not options.columns and hypodd_events.recognises(start):
+        return hypodd_events.read(text, source)
     if fdsn_text.recognises(start):
         return fdsn_text.read(text, source)
     if isc.recognises(start):

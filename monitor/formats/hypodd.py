@@ -13,33 +13,29 @@ from monitor.formats.identity import with_unique_ids
 from monitor.formats.pick_cells import phase_of, travel_times_us
 from monitor.formats.reading import NO_OPTIONS, Reading, quoted
 from monitor.formats.tables import Table, read_numbers
-from monitor.records import PickedEvents, Picks
+from monitor.records import Catalog, PickedEvents, Picks
 
 FORMAT = "hypodd"
 
 _EVENT_LINE = re.compile(r"^[ \t]*#[ \t]*\d{4}(?:[ \t]+\d\d?){4}(?:[ \t]+[-+]?[\d.]+){4}", re.MULTILINE)
 _EVENT_FIELDS = (
-    "year", "month", "day", "hour", "minute", "shift", "latitude", "longitude", "depth", "magnitude",
+    "year", "month", "day", "hour", "minute", "second", "latitude", "longitude", "depth", "magnitude",
     "eh", "ez", "rms", "id",
 )  # fmt: skip
 _PICK_FIELDS = ("station", "travel_time", "weight", "phase")
 
-_Lines = dict[int, list[str]]  # the cells of each line, by its number
+Lines = dict[int, list[str]]  # the cells of each line, by its number
 
 
 def recognises(start: str) -> bool:
     first = _EVENT_LINE.search(start)
-    return first is not None and all(map(_is_remark, start[: first.start()].splitlines()))
+    return first is not None and all(map(is_remark, start[: first.start()].splitlines()))
 
 
 def read(text: str, source: str) -> Reading[PickedEvents]:
     event_lines, pick_lines, owners = _split(text, source)
-    events, picks = _table(event_lines, _EVENT_FIELDS, source), _table(pick_lines, _PICK_FIELDS, source)
-    rows = event_rows(events, NO_OPTIONS, UTC, length=len(event_lines))
-    # Added apart, as programs round the seconds to 60.00 or shift them below zero.
-    seconds = replace(events.require("shift", ["shift"]), title="second")
-    rows = replace(rows, time_us=rows.time_us + travel_times_us(seconds))
-    _refuse_repeats(events, rows.id.tolist())
+    events, picks = as_table(event_lines, _EVENT_FIELDS, source), as_table(pick_lines, _PICK_FIELDS, source)
+    rows = event_catalog(events)
     _, travel, weight, phase = picks.columns
     found = Picks.of(
         event_id=rows.id[owners],
@@ -51,31 +47,45 @@ def read(text: str, source: str) -> Reading[PickedEvents]:
     return Reading(PickedEvents(with_unique_ids(rows), found), FORMAT, tuple(events.notes))
 
 
-def _is_remark(line: str) -> bool:
+def event_catalog(events: Table) -> Catalog:
+    """In the table's order."""
+    seconds = events.require("second", ["second"])
+    # Added apart, as programs round the seconds to 60.00 or shift them below zero.
+    to_minutes = replace(events, columns=[column for column in events.columns if column is not seconds])
+    rows = event_rows(to_minutes, NO_OPTIONS, UTC, length=len(seconds.cells))
+    _refuse_repeats(events, rows.id.tolist())
+    return replace(rows, time_us=rows.time_us + travel_times_us(seconds))
+
+
+def refuse_short(cells: list[str], names: tuple[str, ...], line: str, where: str) -> None:
+    if len(cells) < len(names):
+        layout = "# " * line.lstrip().startswith("#") + " ".join(names)
+        raise InputError(
+            f"{where}: {quoted(line)} is not `{layout}`; "
+            "complete or remove it, or fetch the file again if it was cut short"
+        )
+
+
+def is_remark(line: str) -> bool:
     return not line.strip() or bool(re.match(r"\s*(?:\*|#(?!\s*\d))", line))
 
 
-def _split(text: str, source: str) -> tuple[_Lines, _Lines, list[int]]:
-    events: _Lines = {}
-    picks: _Lines = {}
+def _split(text: str, source: str) -> tuple[Lines, Lines, list[int]]:
+    events: Lines = {}
+    picks: Lines = {}
     owners = []
     for number, line in enumerate(text.splitlines(), 1):
-        if _is_remark(line):
+        if is_remark(line):
             continue
         is_event = line.lstrip().startswith("#")
         cells, names = line.lstrip("# \t").split(), _EVENT_FIELDS if is_event else _PICK_FIELDS
-        if len(cells) < len(names):
-            layout = "# " * is_event + " ".join(names).replace("shift", "second")
-            raise InputError(
-                f"{source}, line {number}: {quoted(line)} is not `{layout}`; "
-                "complete or remove it, or fetch the file again if it was cut short"
-            )
+        refuse_short(cells, names, line, f"{source}, line {number}")
         (events if is_event else picks)[number] = cells
         owners += [] if is_event else [len(events) - 1]
     return events, picks, owners
 
 
-def _table(lines: _Lines, names: tuple[str, ...], source: str) -> Table:
+def as_table(lines: Lines, names: tuple[str, ...], source: str) -> Table:
     numbers = list(lines)
     cells = {name: [row[index] for row in lines.values()] for index, name in enumerate(names)}
     return Table.of(source, lambda row: f"{source}, line {numbers[row]}", **cells)
