@@ -5,6 +5,7 @@ from enum import StrEnum
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from monitor.numeric import Floats
 from monitor.records import Event
@@ -77,7 +78,12 @@ class Hypocentre:
         return Errors(self.relative_covariance)
 
     @property
-    def is_used(self) -> np.ndarray:
+    def slopes(self) -> Floats:
+        """How each predicted time rises with the four coordinates."""
+        return np.c_[self.paths.gradient_s_km, np.ones(len(self.weight))]
+
+    @property
+    def is_used(self) -> NDArray[np.bool_]:
         return self.weight > 0
 
     @property
@@ -136,10 +142,17 @@ def locate(
     return NotLocated(reason) if (reason := _implausible(found)) else found
 
 
+def stated_weights(arrivals: Arrivals) -> Floats:
+    """At most 1. A pick of half the weight has twice the error, as in hypoDD."""
+    return arrivals.weight / max(float(arrivals.weight.max()), 1)
+
+
 def _shortfall(arrivals: Arrivals, rules: Rules) -> str:
     stations, needed = len(set(arrivals.site)), 4 if rules.fixed_depth_km is None else 3
     if len(arrivals) < needed or stations < _FEWEST_STATIONS:
-        return f"too few picks ({len(arrivals)}) or stations ({stations}): {needed} at {_FEWEST_STATIONS} are needed"
+        return (
+            f"too few picks ({len(arrivals)}) or stations ({stations}): it takes {needed} picks at 3 stations"
+        )
     if (both := len(arrivals) - stations) < rules.stations_with_both:
         return f"too few stations with both P and S ({both}): {rules.stations_with_both} were asked for"
     return ""
@@ -161,7 +174,7 @@ def _corrected(arrivals: Arrivals, corrections: Corrections, rules: Rules) -> tu
     delay_s, delay_error_s = (np.r_[each, 0.0][rows] for each in (corrections.delay_s, corrections.error_s))
     scatter_s = np.r_[corrections.scatter_s, np.nan][rows]
     scatter_s = np.where(scatter_s > 0, scatter_s, np.take(rules.pick_error_s, arrivals.is_s))
-    weight = np.where(arrivals.weight > 0, arrivals.weight / max(arrivals.weight.max(), 1), 1)
+    weight = np.where(arrivals.weight > 0, stated_weights(arrivals), 1)
     return delay_s, delay_error_s, np.hypot(scatter_s, np.nan_to_num(arrivals.uncertainty_s)) / weight
 
 
