@@ -59,8 +59,7 @@ class Feed(ABC, Generic[SettingsT]):
     record_type: ClassVar[type[Catalog] | type[Series] | None] = None
     # What its documents are, if it has any.
     document_kind: ClassVar[str] = ""
-    # Whether history costs requests, so that a region without `since` gets only a recent stretch.
-    fetches_history: bool = False
+    is_service: ClassVar[bool] = False
     # Whether it fetches only the scope's boxes, so that its coverage does not hold for a new one.
     fetches_by_area: bool = False
 
@@ -75,9 +74,9 @@ class Feed(ABC, Generic[SettingsT]):
         return {cls.document_kind} - {""}
 
     @classmethod
-    def history_costs_requests(cls, settings: SettingsT) -> bool:
-        """`fetches_history`, before the feed is opened."""
-        return cls.fetches_history
+    def fetches_history(cls, settings: SettingsT) -> bool:
+        """Whether history costs requests, so that a region without `since` gets only a recent stretch."""
+        return cls.is_service
 
     @abstractmethod
     def poll(self, cursor: Cursor, now_us: int) -> Iterator[Batch]:

@@ -52,7 +52,7 @@ class DataselectSettings(ChannelSettings):
 
 class DataselectFeed(ChannelFeed[DataselectSettings]):
     settings_type = DataselectSettings
-    fetches_history = True
+    is_service = True
 
     def __init__(self, settings: DataselectSettings, scope: Scope, stop: threading.Event) -> None:
         super().__init__(settings, scope, stop)

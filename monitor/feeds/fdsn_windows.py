@@ -59,7 +59,7 @@ class ServiceFeed(Feed[ServiceT]):
     """Keeps the list of events. A subclass adds what the service gives only on request."""
 
     record_type = Catalog
-    fetches_history = True
+    is_service = True
     fetches_by_area = True
 
     def __init__(

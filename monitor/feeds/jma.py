@@ -49,7 +49,7 @@ class JmaSettings(HttpSettings):
 class JmaFeed(Feed[JmaSettings]):
     settings_type = JmaSettings
     record_type = Catalog
-    fetches_history = True
+    is_service = True
 
     def __init__(self, settings: JmaSettings, scope: Scope, stop: threading.Event) -> None:
         super().__init__(settings, scope, stop)

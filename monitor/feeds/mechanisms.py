@@ -36,11 +36,11 @@ class MechanismsFeed(Feed[MechanismFeedSettings]):
 
     def __init__(self, settings: MechanismFeedSettings, scope: Scope, stop: threading.Event) -> None:
         super().__init__(settings, scope, stop)
-        self.fetches_history = self.fetches_by_area = settings.is_service
+        self.fetches_by_area = settings.is_service
         self._source = (_FromService if settings.is_service else _FromFile)(settings, scope, stop)
 
     @classmethod
-    def history_costs_requests(cls, settings: MechanismFeedSettings) -> bool:
+    def fetches_history(cls, settings: MechanismFeedSettings) -> bool:
         return settings.is_service
 
     def poll(self, cursor: Cursor, now_us: int) -> Iterator[Batch]:

@@ -47,7 +47,7 @@ class SeedlinkSettings(ChannelSettings):
 
 class SeedlinkFeed(ChannelFeed[SeedlinkSettings]):
     settings_type = SeedlinkSettings
-    fetches_history = True
+    is_service = True
 
     def __init__(self, settings: SeedlinkSettings, scope: Scope, stop: threading.Event) -> None:
         super().__init__(settings, scope, stop)

@@ -72,7 +72,7 @@ class Cycle:
         settings = self.config.regions[name]
         since_us = settings.since_us
         catalog = self.config.feeds[settings.catalog]
-        if since_us is None and FEED_KINDS[catalog.kind].history_costs_requests(catalog):
+        if since_us is None and FEED_KINDS[catalog.kind].fetches_history(catalog):
             since_us = (
                 self.store.facts.get(("since", name)) or (now_us - _USUAL_HISTORY_US) // DAY_US * DAY_US
             )

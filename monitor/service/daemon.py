@@ -18,7 +18,7 @@ from monitor.service import misdated, systemd
 from monitor.service.clock import Clock
 from monitor.service.cycle import Cycle, Progress
 from monitor.service.delivery import Delivery
-from monitor.service.health import Part
+from monitor.service.health import EXTRA_ANALYSIS, Part
 from monitor.service.underway import Underway
 from monitor.store import Row, Store
 from monitor.store.store import sole_writer
@@ -143,14 +143,15 @@ class Daemon:
 
     def _update(self, region: str) -> None:
         now_us = self.clock.now_us()
-        with self.cycle.health.guard(_update_of(region), now_us):
+        with self.cycle.health.guard(_update_of("region", region), now_us):
             self.cycle.update(region, now_us)
 
-    def _is_ready(self, region: str) -> bool:
+    def _is_ready(self, region: str, for_slow_work: bool = False) -> bool:
         """After a start, wait a little for the driver, or the first forecast would lack it."""
         settings = self.cycle.watches[region].region.settings
         has_waited = time.monotonic() - self._started_s > _START_GRACE_S
-        return self._unpolled.isdisjoint([settings.catalog] if has_waited else settings.feeds)
+        awaited = settings.feeds if for_slow_work or settings.has_slip_driver else settings.driver_feeds
+        return self._unpolled.isdisjoint([settings.catalog, *(() if has_waited else awaited)])
 
     def _look_for_silence(self) -> None:
         """A poll that never returns, as on a dead network disk, cannot report itself."""
@@ -174,17 +175,18 @@ class Daemon:
     def _work_slowly(self) -> None:
         """The slow queue. Rules see its results at the region's next poll."""
         for region, watch in self.cycle.watches.items():
-            if watch.has_slow_work and self._is_ready(region):
-                with self._underway.on(("slow", region)):
-                    self.cycle.update_slowly(region, self.clock.now_us())
+            if watch.has_slow_work and self._is_ready(region, for_slow_work=True):
+                work, now_us = ("slow", region), self.clock.now_us()
+                with self._underway.on(work), self.cycle.health.guard(_update_of(*work), now_us):
+                    self.cycle.update_slowly(region, now_us)
 
     def _beat_and_ping(self) -> None:
         """A restart may mend a computation that hangs, but no feed and no disk, which report themselves."""
         cycle = self.cycle
         self._beat()
-        hung = [name for kind, name in self._underway.still_for(_HUNG_AFTER_S) if kind != "feed"]
-        for region in hung:
-            cycle.health.failed(_update_of(region), MonitorError("it hangs"), self.clock.now_us())
+        hung = [work for work in self._underway.still_for(_HUNG_AFTER_S) if work[0] != "feed"]
+        for work in hung:
+            cycle.health.failed(_update_of(*work), MonitorError("it hangs"), self.clock.now_us())
         if hung:
             return
         failing = [" ".join(part) for part in cycle.health.errors_since(LATEST_US)]
@@ -210,5 +212,5 @@ class Daemon:
             store.results.put(NO_REGION, FEEDS.name, rows)
 
 
-def _update_of(region: str) -> Part:
-    return ("analysis", region, "update")
+def _update_of(queue: str, region: str) -> Part:
+    return (EXTRA_ANALYSIS, region, "slow queue") if queue == "slow" else ("analysis", region, "update")

@@ -26,7 +26,7 @@ class Playback:
                 for _ in reader.poll(read_us + self.delay_us):
                     pass
             except FeedError as error:
-                mistake = MonitorError if intake.feed.fetches_history else InputError
+                mistake = MonitorError if intake.feed.fetches_history(intake.feed.settings) else InputError
                 raise mistake(f"feed {intake.name}: {error}") from None
             read = scratch.inputs.events if intake.feed.record_type is Catalog else scratch.inputs.samples
             self.records: Catalog | Series = read(intake.name, ALL_TIME)

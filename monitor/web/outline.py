@@ -3,6 +3,7 @@
 import numpy as np
 
 from monitor.records import Box, Circle, Shape
+from monitor.records.sphere import to_degrees
 
 _CIRCLE_CORNERS = 72
 
@@ -26,7 +27,5 @@ def outline(shape: Shape | None) -> list[list[float]]:
 
 def _round(circle: Circle) -> np.ndarray:
     bearing = np.linspace(0, 2 * np.pi, _CIRCLE_CORNERS, endpoint=False)
-    centre, reach = np.radians(circle.latitude), circle.radius_km / 6371.0
-    sine = np.sin(centre) * np.cos(reach) + np.cos(centre) * np.sin(reach) * np.cos(bearing)
-    east = np.arctan2(np.sin(bearing) * np.sin(reach) * np.cos(centre), np.cos(reach) - np.sin(centre) * sine)
-    return np.array([np.degrees(np.arcsin(np.clip(sine, -1, 1))), circle.longitude + np.degrees(east)])
+    east_km, north_km = circle.radius_km * np.sin(bearing), circle.radius_km * np.cos(bearing)
+    return np.array(to_degrees(circle.latitude, circle.longitude, east_km, north_km))

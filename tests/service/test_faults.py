@@ -162,6 +162,23 @@ def test_influxdb_away_for_an_hour_gets_all_that_it_missed_revisions_included(tm
                 assert [point[field] for point in influxd.query(f"SELECT * FROM {series}", "q")] == stored
 
 
+def test_slow_work_that_hangs_is_reported_and_blinds_nothing(tmp_path, monkeypatch):
+    mended = threading.Event()
+    monkeypatch.setattr("monitor.service.daemon._HUNG_AFTER_S", 0.0)
+    monkeypatch.setattr("monitor.service.cycle.Watch.has_slow_work", True)
+    with Site(tmp_path, None) as site:
+        site.daemon._follow("quakes")
+        monkeypatch.setattr(site.daemon.cycle, "update_slowly", lambda *_: mended.wait())
+        (job := threading.Thread(target=site.daemon._work_slowly)).start()
+        wait_until(lambda: ("slow", "here") in site.daemon._underway.still_for(0))
+        site.daemon._beat_and_ping()
+        region = read_status(site.config, site.store, site.daemon.clock.now_us())["regions"]["here"]
+        mended.set()
+        job.join()
+        assert (region["stale_because"], region["blind"]) == (["its analysis slow queue is failing"], False)
+        assert not site.store.facts.of_kind("failing")
+
+
 def test_an_update_that_hangs_is_reported_and_starves_the_watchdog(tmp_path, monkeypatch):
     pings, mended = [], threading.Event()
     monkeypatch.setattr("monitor.service.systemd.notify", lambda **state: pings.append(state))
