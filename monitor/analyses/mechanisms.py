@@ -18,7 +18,7 @@ _TELLING_MECHANISMS = 20
 
 
 def mechanism_feed(settings: RegionSettings) -> str:
-    return settings.mechanisms.feed if settings.mechanisms else settings.catalog
+    return (settings.mechanisms.feed if settings.mechanisms else None) or settings.catalog
 
 
 class RegionMechanisms(Analysis):

@@ -8,11 +8,11 @@ import numpy as np
 
 from monitor.analyses.base import rounded
 from monitor.analyses.incremental import Incremental, Output
-from monitor.analyses.mechanisms import MECHANISMS
+from monitor.analyses.mechanisms import MECHANISMS, mechanism_feed
 from monitor.analyses.regime_rows import REGIME_SERIES, share_fields, tensor_fields, watch_fields
 from monitor.analyses.region import Region, Timeline
 from monitor.config import RegionSettings
-from monitor.config.mechanisms import LEAST_WINDOW
+from monitor.config.mechanisms import LEAST_WINDOW, SOLVING_KEYS
 from monitor.numeric import Floats
 from monitor.records import Span
 from monitor.science.stressfield.geometry import STYLES
@@ -52,7 +52,7 @@ class RegimeWatching(Incremental[Regime]):
         super().__init__(region)
         assert region.settings.mechanisms is not None
         self._keys = region.settings.mechanisms
-        self.feed = self._keys.feed
+        self.feed = mechanism_feed(region.settings)
 
     @classmethod
     def applies_to(cls, settings: RegionSettings) -> bool:
@@ -62,7 +62,7 @@ class RegimeWatching(Incremental[Regime]):
         return [series_of(self.region.name, MECHANISMS), coverage_of(self.feed)]
 
     def settings(self) -> object:
-        return self._keys.model_dump(), self.region.since_us
+        return self._keys.model_dump(exclude=set(SOLVING_KEYS)), self.region.since_us
 
     def begin(self, timeline: Timeline) -> Regime:
         return Regime(np.empty((0, 6)), Clusters(), RegimeWatch(), {})

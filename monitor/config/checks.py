@@ -6,6 +6,7 @@ from urllib.parse import urlsplit
 
 from monitor.config.alerts import RuleSettings
 from monitor.config.document import KeyPath
+from monitor.config.mechanisms import SOLVING_KEYS, MechanismSettings
 from monitor.config.places import BoxSettings
 from monitor.config.schema import (
     Config,
@@ -57,9 +58,14 @@ def _region(region: RegionSettings, config: Config) -> Problems:
     if region.slip:
         yield from _under(("slip",), _slip(region.slip, config))
     if region.mechanisms:
-        yield from _of_kind(("mechanisms", "feed"), region.mechanisms.feed, ["mechanisms"], config)
-    if region.stress_drop:
-        yield from _picks(region.stress_drop.feeds, region.catalog, config)
+        yield from _under(("mechanisms",), _mechanisms(region.mechanisms, bool(region.relocation), config))
+    if region.relocation:
+        yield from _picks(("relocation",), region.catalog, "make its `catalog`", config)
+    if region.stress_drop and (picks := region.stress_drop.picks):
+        yield from _of_kind(("stress_drop", "picks"), picks, _kinds_with_picks(), config)
+        yield from _picks(("stress_drop", "picks"), picks, None, config)
+    elif region.stress_drop:
+        yield from _picks(("stress_drop",), region.catalog, "name as `picks`", config)
     if region.driver and _is_gnss(region.driver.feed, config):
         if not region.has_slip_driver:
             yield ("driver", "feed"), "is a `gnss` feed; name it as `feed` in the region's `slip` block too"
@@ -101,19 +107,29 @@ def _slip(slip: SlipSettings, config: Config) -> Problems:
         yield from _under(("within",), _box(slip.within.box))
 
 
-def _picks(named: list[str], catalog: str, config: Config) -> Problems:
-    """Without a feed named for them, the picks are the catalog's."""
-    name, path = (named[0], ("stress_drop", "picks")) if named else (catalog, ("stress_drop",))
-    kinds = [kind for kind, feed in FEED_KINDS.items() if "picks" in feed.settings_type.model_fields]
-    feed = config.feeds.get(name)
+def _mechanisms(keys: MechanismSettings, has_relocation: bool, config: Config) -> Problems:
+    if keys.feed:
+        yield from _of_kind(("feed",), keys.feed, ["mechanisms"], config)
+    if has_relocation:
+        return
+    if not keys.feed:
+        yield ("feed",), "is missing; add it, or give the region a `relocation` block to solve its own"
+    for key in keys.model_fields_set.intersection(SOLVING_KEYS):
+        yield (key,), "is for solving mechanisms from picks; give the region a `relocation` block"
+
+
+def _kinds_with_picks() -> list[str]:
+    return [kind for kind, feed in FEED_KINDS.items() if "picks" in feed.settings_type.model_fields]
+
+
+def _picks(path: KeyPath, name: str, remedy: str | None, config: Config) -> Problems:
+    feed, kinds = config.feeds.get(name), _kinds_with_picks()
     if feed and feed.kind in kinds:
         if PICKS not in FEED_KINDS[feed.kind].holds(feed):
             yield path, f"needs picks, which the feed {name} does not keep; add `picks: true` to that feed"
-    elif named:
-        yield from _of_kind(path, name, kinds, config)
-    elif feed:
-        remedy = f"name a feed of kind {' or '.join(kinds)} as `picks`"
-        yield path, f"needs picks, which a `{feed.kind}` feed does not have; {remedy}"
+    elif feed and remedy:
+        wanted = f"a feed of kind {' or '.join(kinds)}"
+        yield path, f"needs picks, which a `{feed.kind}` feed does not have; {remedy} {wanted}"
 
 
 def _correction(driver: DriverSettings, config: Config) -> Problems:

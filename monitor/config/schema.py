@@ -12,11 +12,13 @@ from pydantic import (
     SerializeAsAny,
     ValidationInfo,
     WrapValidator,
+    field_validator,
 )
 
 from monitor.config.alerts import ONE_OR_MANY, AlertSettings
 from monitor.config.mechanisms import MechanismSettings
 from monitor.config.places import BoxSettings, CircleSettings, Latitude, Longitude, Positive
+from monitor.config.relocation import RelocationSettings
 from monitor.config.slip import SlipSettings
 from monitor.config.stress_drop import StressDropSettings
 from monitor.feeds import FEED_KINDS
@@ -97,8 +99,16 @@ class RegionSettings(Settings):
     forecast: ForecastSettings = ForecastSettings()
     driver: DriverSettings | None = None
     slip: SlipSettings | None = None
-    mechanisms: MechanismSettings | None = None
+    relocation: RelocationSettings | None = None
+    mechanisms: MechanismSettings | None = Field(default=None, validate_default=True)
     stress_drop: StressDropSettings | None = None
+
+    @field_validator("mechanisms")
+    @classmethod
+    def _solved_from_picks(
+        cls, given: MechanismSettings | None, info: ValidationInfo
+    ) -> MechanismSettings | None:
+        return MechanismSettings() if given is None and info.data.get("relocation") else given
 
     @property
     def driver_feeds(self) -> list[str]:

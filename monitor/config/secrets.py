@@ -64,8 +64,8 @@ def _secrets(config: Config) -> Iterator[str]:
             elif "://" in str(setting):
                 yield from _url_secrets(str(setting))
     for region in config.regions.values():
-        if region.stress_drop:
-            yield from _url_secrets(region.stress_drop.url)
+        for service in (region.stress_drop, region.mechanisms.waveforms if region.mechanisms else None):
+            yield from _url_secrets(service.url) if service else ()
     for value in config._environment.values():
         if "://" in value:
             yield from address_secrets(value)

@@ -1,24 +1,18 @@
 """The keys under a region's `stress_drop`; docs/source.md describes them."""
 
-from typing import Annotated, Literal, Self
+from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from monitor.config.alerts import ONE_OR_MANY
-from monitor.config.places import Positive
-from monitor.feeds.addresses import Url
-from monitor.feeds.settings import ConfigPath, DelayUs, DurationUs, Settings
+from monitor.config.waveforms import WaveformSettings
+from monitor.feeds.settings import ConfigPath, DurationUs
 from monitor.times import DAY_US, MINUTE_US
 
-Code = Annotated[str, Field(pattern=r"^[A-Za-z0-9?*]{1,3}$")]
 
-
-class StressDropSettings(Settings):
+class StressDropSettings(WaveformSettings):
     m_min: float = Field(ge=-3, le=10)
-    url: Url
     picks: str | None = None  # a feed; none: the region's catalog
     stations: ConfigPath | None = None
-    channels: Annotated[tuple[Code, ...], ONE_OR_MANY, Field(min_length=1)] = ("HH?", "EH?", "DP?")
     wave: Literal["P", "S"] = "P"
     model: Literal["sato-hirasawa", "brune", "madariaga", "kaneko-shearer"] = "sato-hirasawa"
     vp_km_s: float = Field(default=6.1, ge=0.3, le=15)
@@ -26,14 +20,8 @@ class StressDropSettings(Settings):
     shear_modulus_gpa: float = Field(default=32.0, gt=0, le=500)
     window_us: DurationUs | None = Field(default=None, alias="window", le=2 * MINUTE_US)
     within_km: float | None = Field(default=None, gt=0, le=100)
-    full_scale_counts: Positive = 2.0**23
-    most_stations: int = Field(default=8, ge=3, le=50)
     candidates: int = Field(default=4, ge=1, le=20)
     look_back_us: DurationUs = Field(default=365 * DAY_US, alias="look_back")
-    backlog: int = Field(default=20, ge=0)
-    wait_us: DurationUs = Field(default=5 * MINUTE_US, alias="wait", le=DAY_US)
-    timeout_us: DurationUs = Field(default=MINUTE_US, alias="timeout")
-    pause_us: DelayUs | None = Field(default=None, alias="pause")
 
     @model_validator(mode="after")
     def _has_speeds_in_order(self) -> Self:
