@@ -1,0 +1,105 @@
+"""Many events together: stations' amplitude corrections, and stations that seem to be reversed."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from monitor.numeric import Floats
+from monitor.records.radiation import RayReadings
+from monitor.science.focal.method import Method
+from monitor.science.focal.readings import by_event
+from monitor.science.focal.solution import Solution, Unsolved, solve
+
+WAVES = ("P", "SH", "S/P")
+
+_WILD_LOG10 = 0.5  # a residual counts as no farther than this from its station's median
+_CLEAR_CHANCE = 0.75  # the other readings foretell a first motion if they give one sign this chance
+_REVERSAL_EVENTS, _REVERSAL_SHARE = 5, 0.75
+
+
+class Correction(NamedTuple):
+    site: str
+    wave: str  # one of `WAVES`
+    log10_ratio: float  # observed over predicted; it is taken off the readings
+    standard_error: float
+    events: int
+
+
+class Reversal(NamedTuple):
+    site: str
+    contradicted: int
+    events: int  # in which the other readings foretold its first motion
+
+
+class Solved(NamedTuple):
+    solutions: list[Solution]  # in the order of the readings
+    unsolved: list[Unsolved]
+    corrections: list[Correction]
+    reversals: list[Reversal]  # suspected only: their polarities are used as given
+
+
+def solve_all(readings: RayReadings, method: Method = Method()) -> Solved:  # noqa: B008
+    """Solves each event, takes station corrections from the residuals, and solves again with them."""
+    events = by_event(readings)
+    first = [solve(own, method) for own in events.values()]
+    solutions = [each for each in first if isinstance(each, Solution)]
+    if corrections := corrections_from(solutions, method):
+        solutions = [_again(each, corrections, method) for each in solutions]
+    unsolved = [each for each in first if isinstance(each, Unsolved)]
+    return Solved(solutions, unsolved, corrections, likely_reversals(solutions))
+
+
+def corrected(readings: RayReadings, corrections: Iterable[Correction]) -> RayReadings:
+    """For a new event: `solve(corrected(readings, known))`. A station with no correction is left as it is."""
+    known = {(each.site, each.wave): each.log10_ratio for each in corrections}
+    p, sh, sp = (np.array([known.get((site, wave), 0.0) for site in readings.site]) for wave in WAVES)
+    return replace(
+        readings,
+        p_level_nm=readings.p_level_nm / 10**p,
+        sh_level_nm=readings.sh_level_nm / 10**sh,
+        log10_sp=readings.log10_sp - sp,
+    )
+
+
+def corrections_from(solutions: Iterable[Solution], method: Method) -> list[Correction]:
+    """The mean residual of each station and wave that has enough events."""
+    residuals: dict[tuple[str, str], dict[str, float]] = defaultdict(dict)
+    for each in solutions:
+        for wave, values in zip(WAVES, (each.residuals.p, each.residuals.sh, each.residuals.sp), strict=True):
+            for row in np.flatnonzero(np.isfinite(values)):
+                residuals[each.readings.site[row], wave][each.event_id] = values[row]
+    return [
+        Correction(site, wave, *_mean_and_error(np.array(list(own.values()))), len(own))
+        for (site, wave), own in sorted(residuals.items())
+        if site and len(own) >= method.min_correction_events
+    ]
+
+
+def likely_reversals(solutions: Iterable[Solution]) -> list[Reversal]:
+    """Stations whose first motions mostly go against what the other stations foretell."""
+    verdicts: dict[str, dict[str, bool]] = defaultdict(dict)
+    for each in solutions:
+        for site, chance in zip(each.readings.site, each.residuals.polarity_chance.tolist(), strict=True):
+            if site and abs(chance - 0.5) >= _CLEAR_CHANCE - 0.5:
+                verdicts[site][each.event_id] = chance < 0.5
+    counts = (Reversal(site, sum(own.values()), len(own)) for site, own in sorted(verdicts.items()))
+    return [
+        each for each in counts if each.contradicted >= max(_REVERSAL_EVENTS, _REVERSAL_SHARE * each.events)
+    ]
+
+
+def _again(first: Solution, corrections: list[Correction], method: Method) -> Solution:
+    if not (first.levels or first.ratios):
+        return first
+    second = solve(corrected(first.readings, corrections), method)
+    assert isinstance(second, Solution)  # it has the same polarities
+    return second
+
+
+def _mean_and_error(residuals: Floats) -> tuple[float, float]:
+    middle = np.median(residuals)
+    tamed = residuals.clip(middle - _WILD_LOG10, middle + _WILD_LOG10)
+    return float(tamed.mean()), float(tamed.std(ddof=1) / np.sqrt(len(tamed)))
