@@ -1,0 +1,1 @@
+"""Relative locations by double differences (Waldhauser & Ellsworth 2000)."""

@@ -1,0 +1,92 @@
+"""Reweighted Gauss-Newton iterations, stage by stage."""
+
+import numpy as np
+
+from monitor.numeric import Floats
+from monitor.records.velocity import VelocityModel
+from monitor.science.relocation.equations import Equations
+from monitor.science.relocation.links import Links
+from monitor.science.relocation.method import Method, Stage
+from monitor.science.relocation.readings import Mask, Readings
+from monitor.science.relocation.results import StageFit
+from monitor.science.relocation.weights import misfits, weigh
+
+LISTED_TIME_ERROR_S = 10.0  # so loose that origin times are free
+UNDER_GROUND_KM = 0.1  # the shallowest start, as a level ray says nothing of depth
+_SETTLED_KM = 0.0005
+_RISES_OF_AIRQUAKE = 4
+
+
+def ground_km(readings: Readings) -> float:
+    """The highest sensor, or sea level if that is higher."""
+    return float(readings.sensor_km.min(initial=0.0))
+
+
+class Solver:
+    def __init__(self, links: Links, model: VelocityModel, method: Method) -> None:
+        self.links, self._model, self._method = links, model, method
+        count = len(links.events)
+        self.cluster = links.clusters(np.ones(len(links.pair), bool))
+        self.is_airquake = np.zeros(count, bool)
+        self._most_rise_km = links.events.depth_km - ground_km(links.readings)
+        self.shift = np.zeros((count, 4))  # from the listed hypocentre: km east, north and down, and s
+        self.shift[:, 2] = np.maximum(UNDER_GROUND_KM - self._most_rise_km, 0)
+        self._rises = np.zeros(count, int)
+        self._trace()
+        self._weigh(Stage(cut=np.inf))
+
+    def run(self, stage: Stage) -> StageFit:
+        self._weigh(stage)
+        before = misfits(self.links, self.residual_s, self.weights.weight)
+        brake, last, done = np.zeros(len(self.shift)), np.zeros_like(self.shift), 0
+        while done < stage.iterations and (self.cluster >= 0).any():
+            step, done = self._step(brake), done + 1
+            self._trace()
+            self._weigh(stage)
+            length_km = np.linalg.norm(step[:, :3], axis=1)
+            if length_km.max() < _SETTLED_KM:
+                break
+            # An event that swings to and fro, as across an interface, takes shorter steps.
+            swings = np.vecdot(step[:, :3], last[:, :3]) < -0.5 * np.vecdot(last[:, :3], last[:, :3])
+            brake, last = np.where(swings & (length_km > _SETTLED_KM), 2 * brake + 1, brake / 2), step
+        return StageFit(done, before, misfits(self.links, self.residual_s, self.weights.weight))
+
+    @property
+    def kept(self) -> Mask:
+        return self.links.within(self.cluster) & (self.weights.weight > 0)
+
+    @property
+    def listed_error(self) -> Floats:
+        """An event that has moved further than the damping allows was evidently listed worse."""
+        error_km = np.maximum(self._method.damping_km, np.abs(self.shift[:, :3]))
+        return np.column_stack([error_km, np.full(len(error_km), LISTED_TIME_ERROR_S)])
+
+    def equations(self, brake: Floats) -> Equations:
+        precision, tether = self.weights.precision, self.listed_error**-2
+        return Equations(self.links, self.slopes, precision, self.cluster, tether, brake)
+
+    def _trace(self) -> None:
+        measured = self.links.measured
+        time_s, self.slopes = self.links.readings.predict(self._model, self.links.events.depth_km, self.shift)
+        self.residual_s = measured.time_s - (time_s[measured.first] - time_s[measured.second])
+
+    def _weigh(self, stage: Stage) -> None:
+        offered = self.links.within(np.where(self.is_airquake, -1, np.minimum(self.cluster, 0)))
+        self.weights = weigh(self.links, self.residual_s, self.shift, offered, stage)
+        self.cluster = self.links.clusters(self.weights.weight > 0)
+        self.weights.weight[~self.links.within(self.cluster)] = 0
+
+    def _step(self, brake: Floats) -> Floats:
+        equations = self.equations(brake)
+        force = equations.force(self.links.per_reading(self.weights.precision * self.residual_s, -1))
+        force -= self.shift / self.listed_error**2
+        # The centroid is off only if its cluster has lost events, or one was kept under the ground.
+        back = equations.centred(self.shift[..., None]) - self.shift[..., None]
+        step: Floats = (back + equations.solve(force[..., None] - equations.times(back), 1e-3))[..., 0]
+        headroom_km = self._most_rise_km + self.shift[:, 2]
+        rises = (-step[:, 2] > headroom_km) & (self.cluster >= 0)
+        step[rises] *= (headroom_km[rises] / -step[rises, 2] / 2)[:, None]
+        self._rises = (self._rises + 1) * rises
+        self.is_airquake |= self._rises >= _RISES_OF_AIRQUAKE
+        self.shift += step
+        return step
