@@ -16,7 +16,7 @@ from monitor.analyses.slip.inversion import SlipInversion
 from monitor.analyses.slip.link import SlipLink
 from monitor.analyses.smga import StrongMotion
 from monitor.analyses.strain import Strain
-from monitor.analyses.stress_drop import StressDrop
+from monitor.analyses.waveforms.stress_drop import StressDrop
 
 # In the order in which they run: each may read what those before it wrote.
 ANALYSES: tuple[type[Analysis], ...] = (

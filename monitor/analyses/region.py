@@ -7,18 +7,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from monitor.config import RegionSettings
-from monitor.records import Catalog, Series, Span, intersect, subtract
+from monitor.records import Catalog, Event, EventKind, Picks, Series, Span, intersect, subtract
 from monitor.science.etas.observations import Observations
 from monitor.store import Store
 from monitor.store.changes import coverage_of, records_of, series_of
-from monitor.times import DAY_US, DAYS_PER_YEAR, LATEST_US
+from monitor.times import DAY_US, DAYS_PER_YEAR, LATEST_US, SECOND_US
 
 # The analysis that picks the events, and their series.
 EVENTS = "events"
+EVENT_SERIES = (EVENTS, "other_events")
 # Likewise for a corrected driver.
 STRAIN = "strain"
 # And for the geodetic stress, and its link to the rate.
 SLIP, SLIP_LINK = "slip", "slip_link"
+# Two agencies' origin times of one local event.
+SAME_EVENT_US = 3 * SECOND_US
 
 
 @dataclass(frozen=True)
@@ -53,6 +56,33 @@ class Region:
         if depth_km := self.settings.depth_km:
             inside &= (events.depth_km >= depth_km[0]) & (events.depth_km <= depth_km[1])
         return inside
+
+    def earthquakes(self, span: Span, m_min: float | None = None) -> list[Event]:
+        """In time order, whether or not they count in the rate."""
+        results = self.store.results
+        return sorted(
+            (
+                Event(row.time_us, **row.fields)
+                for series in EVENT_SERIES
+                for row in (
+                    results.rows(self.name, series, span)
+                    if m_min is None
+                    else results.rows_from(self.name, series, span, "magnitude", m_min - 1e-6)
+                )
+                if row.fields["kind"] == EventKind.EARTHQUAKE
+            ),
+            key=lambda event: (event.time_us, event.id),
+        )
+
+    def picks_of(self, event: Event, feed: str | None = None) -> Picks:
+        """By its id, or by its origin time if another feed than the catalog has the picks."""
+        feed = feed or self.settings.catalog
+        span = Span(event.time_us - SAME_EVENT_US, event.time_us + SAME_EVENT_US)
+        near = [each for each in self.store.inputs.documents(feed, span) if "picks" in each.body]
+        if feed == self.settings.catalog:
+            near = [each for each in near if each.id == event.id]
+        near.sort(key=lambda each: (each.id != event.id, abs(each.time_us - event.time_us)))
+        return Picks.from_documents(near[:1])
 
     @property
     def driver_sources(self) -> list[str]:

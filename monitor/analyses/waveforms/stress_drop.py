@@ -1,25 +1,29 @@
-"""One event's stress drop in the daemon: its picks and candidates from the store, its waveforms, its row."""
+"""Each large event's stress drop: its small events from the store, their waveforms, and its row."""
 
-from collections.abc import Generator
 from dataclasses import replace
 from math import isfinite, sqrt
 from typing import Any, NamedTuple
 
-from monitor.analyses.base import rounded
-from monitor.analyses.event_waveforms import EventWaveforms
-from monitor.analyses.region import Region
+from monitor.analyses.base import SeriesSpec, rounded
+from monitor.analyses.named_file import NamedFile
+from monitor.analyses.region import EVENT_SERIES, Region
+from monitor.analyses.waveforms.fetching import EventWaveforms
+from monitor.analyses.waveforms.jobs import Measuring, WaveformJobs, no_result
+from monitor.config import RegionSettings
 from monitor.feeds.base import FeedError
-from monitor.records import Circle, Event, Picks, Span
+from monitor.formats.stations import read_stations
+from monitor.records import Circle, Event, Pick, Picks, Span
 from monitor.science.source.candidates import separations_km, shortlist
 from monitor.science.source.crack import ModelName, Rock, moment_of
 from monitor.science.source.drop import WHY_NO_CORNER, Comparison, best_of, compare
 from monitor.science.source.method import Method, Quake
+from monitor.store.changes import records_of, series_of
 from monitor.store.facts import digest
-from monitor.times import DAY_US, MINUTE_US, SECOND_US
+from monitor.times import DAY_US, HOUR_US, MINUTE_US, SECOND_US
 
 # Aftershocks are often the best small events.
-LOOK_AHEAD_US = 7 * DAY_US
-FIELDS: dict[str, type] = {
+_LOOK_AHEAD_US = 7 * DAY_US
+_FIELDS: dict[str, type] = {
     "id": str,
     "magnitude": float,
     "status": str,
@@ -40,23 +44,24 @@ _UNSEEN = {"m_min", "backlog", "wait_us", "timeout_us", "pause_us", "stations"}
 
 class Job(NamedTuple):
     event: Event
-    picks: Picks
-    candidates: list[tuple[Event, Picks]]
+    picks: list[Pick]
+    candidates: list[tuple[Event, list[Pick]]]
 
 
-def no_result(reason: str) -> dict[str, Any]:
-    return {"status": "none", "reason": reason}
+class StressDrop(WaveformJobs[Job]):
+    name = "stress_drop"
+    writes = (SeriesSpec(name, _FIELDS, of_events=True),)
+    looks_us = (20 * MINUTE_US, HOUR_US, 6 * HOUR_US, DAY_US, 3 * DAY_US, _LOOK_AHEAD_US)
+    depends_on_others = True
 
-
-class Measurer:
-    def __init__(self, region: Region, version: int) -> None:
+    def __init__(self, region: Region) -> None:
         own = region.settings.stress_drop
         assert own is not None
-        self._region, self._own = region, own
-        self.picks_feed = own.picks or region.settings.catalog
-        self._waveforms = EventWaveforms(region, self.picks_feed, own)
-        self.require_stations = self._waveforms.require_stations
-        self.signature = digest(version, own.model_dump(exclude=_UNSEEN), self._waveforms.stations_digest)
+        super().__init__(region, own)
+        self._own, self._picks_feed = own, own.picks or region.settings.catalog
+        self._stations = NamedFile(own.stations, read_stations)
+        self._waveforms = EventWaveforms(own, self._stations)
+        self._signature = digest(self.version, own.model_dump(exclude=_UNSEEN), self._stations.digest)
         self._method = Method(
             own.wave,
             Rock(own.vp_km_s, own.vs_km_s or own.vp_km_s / sqrt(3), own.shear_modulus_gpa),
@@ -65,31 +70,54 @@ class Measurer:
             within_km=own.within_km,
         )
 
+    @classmethod
+    def applies_to(cls, settings: RegionSettings) -> bool:
+        return settings.stress_drop is not None
+
+    def sources(self) -> list[str]:
+        feeds = sorted({self.region.settings.catalog, self._picks_feed})
+        return [*(series_of(self.region.name, series) for series in EVENT_SERIES), *map(records_of, feeds)]
+
+    def settings(self) -> object:
+        return self._signature, self._own.m_min, self._own.backlog, self._own.wait_us
+
+    def check_files(self) -> None:
+        self._stations.check()
+
+    def affected_by(self, changed: Span) -> Span:
+        """Out to every target that could have used a changed event."""
+        return Span(changed.start_us - _LOOK_AHEAD_US, changed.end_us + self._own.look_back_us)
+
+    def targets(self, span: Span) -> list[Event]:
+        return self.region.earthquakes(span, self._own.m_min)
+
     def own_signature(self, event: Event) -> str:
-        return digest(self.signature, event, list(self._waveforms.picks_of(event)))
+        return digest(self._signature, event, self._picks_of(event))
+
+    def _picks_of(self, event: Event) -> list[Pick]:
+        return list(self.region.picks_of(event, self._picks_feed))
 
     def plan(self, event: Event, now_us: int) -> Job:
         target, own = _quake(event), self._own
-        last_us = min(event.time_us + LOOK_AHEAD_US, now_us - own.wait_us)
+        last_us = min(event.time_us + _LOOK_AHEAD_US, now_us - own.wait_us)
         span = Span(event.time_us - own.look_back_us, last_us + 1)
         around = Circle(event.latitude, event.longitude, self._method.reach_km(target))
         box = around.bounds() if isfinite(event.latitude + event.longitude) else None
-        near = self._region.store.inputs.events_near(self._region.settings.catalog, span, box)
+        near = self.region.store.inputs.events_near(self.region.settings.catalog, span, box)
         near = near[near.counts_in_rate(-10) & (abs(near.time_us - event.time_us) >= _APART_US)]
         events = {each.id: each for each in near}
         chosen = shortlist(target, [*map(_quake, events.values())], self._method, _LEAST_GAP)[
             : own.candidates
         ]
-        candidates = [(events[each.id], self._waveforms.picks_of(events[each.id])) for each in chosen]
-        return Job(event, self._waveforms.picks_of(event), candidates)
+        candidates = [(events[each.id], self._picks_of(events[each.id])) for each in chosen]
+        return Job(event, self._picks_of(event), candidates)
 
-    def measure(self, job: Job, now_us: int) -> Generator[int, None, tuple[dict[str, Any], bool]]:
-        """Returns the row's fields, and whether all the waveforms had arrived."""
-        target, method = _quake(job.event), self._method
-        sensors = self._waveforms.sensors(job.picks)
-        if not len(job.picks):
+    def measure(self, job: Job, now_us: int) -> Measuring:
+        target, method, own_picks = _quake(job.event), self._method, Picks.from_rows(job.picks)
+        sensors = self._waveforms.sensors(own_picks)
+        if not job.picks:
             return no_result(
-                f"no picks for it in the feed {self.picks_feed}, which needs `picks: true`"
+                f"no picks for it in the feed {self._picks_feed}, which needs `picks: true`"
             ), True
         if len(sensors) < method.least_stations:
             return no_result(f"picks at {len(sensors)} of the {method.least_stations} stations needed"), True
@@ -102,7 +130,7 @@ class Measurer:
             pick.time_us for pick in job.picks if pick.station in names and pick.phase in ("P", "S")
         )
         span = method.span_of(target, last_us)
-        recordings, is_whole = yield from self._waveforms.fetch(sensors, span, job.picks, now_us)
+        recordings, is_whole = yield from self._waveforms.fetch(sensors, span, own_picks, now_us)
         target = replace(target, recordings=recordings)
         if not any(each.pieces for each in recordings):
             return no_result("the service has no waveforms of it; if that lasts, check `url`"), False
@@ -110,7 +138,9 @@ class Measurer:
         for event, picks in job.candidates:
             own_span = Span(*(edge_us + event.time_us - target.time_us for edge_us in span))
             try:
-                recordings, has_all = yield from self._waveforms.fetch(sensors, own_span, picks, now_us)
+                recordings, has_all = yield from self._waveforms.fetch(
+                    sensors, own_span, Picks.from_rows(picks), now_us
+                )
             except FeedError as error:
                 if error.retry_after_s:
                     raise

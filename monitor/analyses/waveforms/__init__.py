@@ -1,0 +1,1 @@
+"""The slow analyses that fetch an event's waveforms."""
