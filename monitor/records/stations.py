@@ -31,6 +31,9 @@ class Station(NamedTuple):
     sensitivity: float = nan  # counts per `input_unit`
     sensitivity_hz: float = nan
     input_unit: str = ""  # in capitals, such as M/S
+    # Of the response to `input_unit`: complex numbers in radians a second, between spaces.
+    poles: str = ""
+    zeros: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +55,8 @@ class Stations(Columns[Station]):
     sensitivity: NDArray[np.float64]
     sensitivity_hz: NDArray[np.float64]
     input_unit: NDArray[np.object_]
+    poles: NDArray[np.object_]
+    zeros: NDArray[np.object_]
 
     def find(
         self, network: str, station: str, location: str = "", channel: str = "", time_us: int | None = None
@@ -97,6 +102,12 @@ class Stations(Columns[Station]):
             for name in {row.station, row.network + row.station}:
                 rows[name].append(row)
         return dict(rows)
+
+
+def geophone_roots(natural_hz: float, damping: float) -> tuple[str, str]:
+    """The `poles` and `zeros` of a moving-coil sensor of velocity."""
+    poles = 2 * np.pi * natural_hz * np.roots([1, 2 * damping, 1])
+    return " ".join(str(complex(pole)) for pole in poles), "0 0"
 
 
 def _is_namesake(one: Station, other: Station) -> bool:

@@ -30,17 +30,28 @@ def energy_spectrum(window: Window) -> Floats:
 
     It is NaN where the window is too short or too slowly sampled.
     """
+    hz, transform = fourier(window)
+    return smoothed(hz, np.abs(transform) ** 2, window)
+
+
+def fourier(window: Window) -> tuple[Floats, NDArray[np.complex128]]:
+    """Closely spaced frequencies, and the tapered window's transform there in counts x seconds."""
     size = 1 << (_PADDING * len(window.counts) - 1).bit_length()
-    energy = np.abs(np.fft.rfft(tapered(window), size) * window.interval_s) ** 2
+    hz: Floats = np.fft.rfftfreq(size, window.interval_s).astype(float)
+    return hz, np.fft.rfft(tapered(window), size) * window.interval_s
+
+
+def smoothed(hz: Floats, energy: Floats, window: Window) -> Floats:
+    """From the frequencies of `fourier` to `FREQUENCIES_HZ`."""
     is_held = (FREQUENCIES_HZ * window.length_s >= LEAST_CYCLES) & (
         FREQUENCIES_HZ * window.interval_s <= _HIGHEST_OF_RATE
     )
     centre_hz = FREQUENCIES_HZ[is_held, None]
     width_hz = np.maximum(centre_hz * np.log(10) / STEPS_PER_DECADE, 0.5 / window.length_s)
-    weights = np.maximum(1 - np.abs(np.fft.rfftfreq(size, window.interval_s) - centre_hz) / width_hz, 0)
-    smoothed = np.full(len(FREQUENCIES_HZ), np.nan)
-    smoothed[is_held] = weights @ energy / weights.sum(axis=1)
-    return smoothed
+    weights = np.maximum(1 - np.abs(hz - centre_hz) / width_hz, 0)
+    means = np.full(len(FREQUENCIES_HZ), np.nan)
+    means[is_held] = weights @ energy / weights.sum(axis=1)
+    return means
 
 
 def evened(energy: Floats) -> Floats:

@@ -1,0 +1,60 @@
+"""The low-frequency level of a displacement spectrum, by fitting Boatwright's (1978) omega-square model."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from monitor.numeric import Floats
+from monitor.science.source.spectra import FREQUENCIES_HZ, evened, longest_run
+from monitor.science.source.windows import UnusableError
+
+_LEAST_STEPS = 7  # an octave
+_CORNERS, _LOSSES = 40, 25
+# t* is sought up to that of this Q along the whole path, and this much more under the station.
+_LEAST_Q, _SITE_T_STAR_S = 50.0, 0.04
+# Neighbouring frequencies are averaged, so only one in this many is news.
+_STEPS_ALIKE = 5
+_LEAST_SCATTER, _MOST_SCATTER, _MOST_SD = 0.04, 0.3, 0.2  # in log10
+_LEAST_PLATEAU = 1.5  # the corner over the band's lowest frequency
+
+
+class LevelFit(NamedTuple):
+    level: float  # in the spectrum's unit
+    log10_sd: float  # from the trade-off with the corner and t*, and the scatter about the fit
+    corner_hz: float  # it trades off with t*: not for a stress drop
+    t_star_s: float
+    band_hz: tuple[float, float]
+
+
+def fit_level(signal: Floats, noise: Floats, travel_s: float, signal_to_noise: float = 3.0) -> LevelFit:
+    """From energies at `FREQUENCIES_HZ`: a grid over corner and t*, and the level by least squares."""
+    is_held = np.isfinite(signal) & np.isfinite(noise)
+    if is_held.sum() < _LEAST_STEPS:
+        raise UnusableError("the window and the sensor leave less than an octave")
+    signal, noise = np.where(is_held, [signal, noise], np.nan)
+    is_clear = is_held & (evened(signal) > signal_to_noise**2 * evened(noise))
+    band = np.flatnonzero(longest_run(is_clear))
+    if len(band) < _LEAST_STEPS:
+        raise UnusableError("under the noise")
+    hz = FREQUENCIES_HZ[band]
+    corners_hz = np.geomspace(hz[0] / 3, hz[-1] * 3, _CORNERS)
+    t_stars_s = np.linspace(0, 1, _LOSSES) ** 2 * (travel_s / _LEAST_Q + _SITE_T_STAR_S)
+    shapes = np.exp(-2 * np.pi * hz * t_stars_s[:, None]) / (1 + (hz / corners_hz[:, None, None]) ** 4)
+    # Energy is averaged before its logarithm is taken, or the notches that echoes cut would lower the level.
+    near = np.abs(band[:, None] - band) <= _STEPS_ALIKE // 2
+    observed = np.maximum(signal[band] - noise[band], signal[band] / 2) @ near
+    residual = np.log10(observed / (shapes @ near + 1e-300)) / 2
+    levels, misfit = residual.mean(axis=-1), residual.var(axis=-1)
+    corner, loss = divmod(int(misfit.argmin()), _LOSSES)
+    if corners_hz[corner] < _LEAST_PLATEAU * hz[0]:
+        raise UnusableError("the corner is not above the usable band's low end")
+    if misfit.min() > _MOST_SCATTER**2:
+        raise UnusableError("the spectrum is not that of an earthquake")
+
+    variance = max(misfit.min(), _LEAST_SCATTER**2) * _STEPS_ALIKE / len(band)
+    likelihood = np.exp((misfit.min() - misfit) / (2 * variance))
+    level = levels[corner, loss]
+    sd = float(np.sqrt(np.average((levels - level) ** 2, weights=likelihood) + variance))
+    if sd > _MOST_SD:
+        raise UnusableError("the usable band does not fix the level")
+    return LevelFit(10**level, sd, corners_hz[corner], t_stars_s[loss], (hz[0], hz[-1]))
