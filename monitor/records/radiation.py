@@ -26,6 +26,7 @@ class RayReading(NamedTuple):
     # Low-frequency spectral levels taken back to the source: the moment times |radiation coefficient|.
     p_level_nm: float = nan
     sh_level_nm: float = nan
+    correction_sd: float = nan  # the error in log10 that station corrections leave in the amplitudes
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,3 +44,4 @@ class RayReadings(Columns[RayReading]):
     log10_sp: Floats
     p_level_nm: Floats
     sh_level_nm: Floats
+    correction_sd: Floats

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
+from math import hypot
 from typing import NamedTuple
 
 import numpy as np
@@ -10,8 +11,10 @@ import numpy as np
 from monitor.numeric import Floats
 from monitor.records.radiation import RayReadings
 from monitor.science.focal.method import Method
+from monitor.science.focal.radiation import unit_tensor
 from monitor.science.focal.readings import by_event
 from monitor.science.focal.solution import Solution, Unsolved, solve
+from monitor.science.stressfield.geometry import fault_vectors
 
 WAVES = ("P", "SH", "S/P")
 
@@ -54,28 +57,42 @@ def solve_all(readings: RayReadings, method: Method = Method()) -> Solved:  # no
 
 def corrected(readings: RayReadings, corrections: Iterable[Correction]) -> RayReadings:
     """For a new event: `solve(corrected(readings, known))`. A station with no correction is left as it is."""
-    known = {(each.site, each.wave): each.log10_ratio for each in corrections}
-    p, sh, sp = (np.array([known.get((site, wave), 0.0) for site in readings.site]) for wave in WAVES)
+    known = {(each.site, each.wave): (each.log10_ratio, each.standard_error) for each in corrections}
+    found = [[known.get((site, wave), (0.0, 0.0)) for site in readings.site] for wave in WAVES]
+    (p, sh, sp), errors = np.moveaxis(np.reshape(found, (len(WAVES), len(readings), 2)), -1, 0)
+    # A site's levels and ratio are seldom used together, and the errors of its P and SH are alike.
+    has_levels = (readings.p_level_nm > 0) | (readings.sh_level_nm > 0)
     return replace(
         readings,
         p_level_nm=readings.p_level_nm / 10**p,
         sh_level_nm=readings.sh_level_nm / 10**sh,
         log10_sp=readings.log10_sp - sp,
+        correction_sd=np.where(has_levels, errors[:2].max(axis=0), errors[2]),
     )
 
 
 def corrections_from(solutions: Iterable[Solution], method: Method) -> list[Correction]:
-    """The mean residual of each station and wave that has enough events."""
-    residuals: dict[tuple[str, str], dict[str, float]] = defaultdict(dict)
+    """The mean residual of each station and wave that has enough events. The solutions are uncorrected.
+
+    Where the events are alike, an error in their common mechanism cannot be told from the stations' terms.
+    So a correction's error grows with their likeness, up to the size of the corrections themselves.
+    """
+    residuals: dict[tuple[str, str], dict[Solution, float]] = defaultdict(dict)
     for each in solutions:
         for wave, values in zip(WAVES, (each.residuals.p, each.residuals.sh, each.residuals.sp), strict=True):
             for row in np.flatnonzero(np.isfinite(values)):
-                residuals[each.readings.site[row], wave][each.event_id] = values[row]
-    return [
-        Correction(site, wave, *_mean_and_error(np.array(list(own.values()))), len(own))
-        for (site, wave), own in sorted(residuals.items())
+                residuals[each.readings.site[row], wave][each] = values[row]
+    means = {
+        (site, wave): _mean_and_error(np.array(list(own.values())))
+        for (site, wave), own in residuals.items()
         if site and len(own) >= method.min_correction_events
-    ]
+    }
+    corrections = []
+    for (site, wave), (mean, error) in sorted(means.items()):
+        size = np.sqrt(np.mean([other**2 for (_, kind), (other, _) in means.items() if kind == wave]))
+        events = residuals[site, wave]
+        corrections.append(Correction(site, wave, mean, hypot(error, size * _likeness(events)), len(events)))
+    return corrections
 
 
 def likely_reversals(solutions: Iterable[Solution]) -> list[Reversal]:
@@ -103,3 +120,9 @@ def _mean_and_error(residuals: Floats) -> tuple[float, float]:
     middle = np.median(residuals)
     tamed = residuals.clip(middle - _WILD_LOG10, middle + _WILD_LOG10)
     return float(tamed.mean()), float(tamed.std(ddof=1) / np.sqrt(len(tamed)))
+
+
+def _likeness(solutions: Iterable[Solution]) -> float:
+    """From 1 for equal mechanisms towards 0 for random ones."""
+    tensors = unit_tensor(*fault_vectors(*np.transpose([each.plane for each in solutions])))
+    return float(np.sum(tensors.mean(axis=0) ** 2) / 2)

@@ -5,6 +5,7 @@ So a reading says less where the mechanism puts it near a node. Arrays have a ro
 column for each mechanism, in single precision for speed.
 """
 
+from abc import ABC, abstractmethod
 from typing import NamedTuple
 
 import numpy as np
@@ -49,7 +50,7 @@ class _Wave:
         """Its expected value and variance."""
         parts, blur = self.blurred(tensors)
         power = np.einsum("brm,brm->rm", parts, parts)
-        return np.log10(power + blur / 2) / 2, _NODE_VARIANCE * blur / (power + blur)
+        return np.log10(power + blur / 4) / 2, _NODE_VARIANCE * blur / (power + blur)
 
 
 class Polarities:
@@ -78,19 +79,23 @@ class AmplitudeFit(NamedTuple):
     scatter: Singles
 
 
-class Amplitudes:
+class Amplitudes(ABC):
     """Readings whose log10 is the mechanism's prediction, plus a shared offset, plus scatter."""
 
-    rows: NDArray[np.intp]
     _offset_precision: float  # of its prior, which is centred on zero
 
+    def __init__(self, readings: RayReadings, rows: NDArray[np.intp]) -> None:
+        self.rows = rows
+        self._correction_variance = readings.correction_sd[rows, None].astype(np.float32) ** 2
+
+    @abstractmethod
     def excess(self, tensors: Singles) -> tuple[Singles, Singles]:
         """Observed less predicted, and the variance that the blur gives it."""
-        raise NotImplementedError
 
     def fit(self, tensors: Singles) -> AmplitudeFit:
         """With the offset and the scatter integrated out."""
         excess, blur = self.excess(tensors)
+        blur += self._correction_variance
         offset = self._offset(excess, blur + _USUAL_SCATTER**2)
         squares = (excess - offset) ** 2 / _FREEDOM
         logs, variances = np.empty((2, len(_SCATTERS), len(offset)), np.float32)
@@ -123,7 +128,8 @@ class Levels(Amplitudes):
 
     def __init__(self, readings: RayReadings) -> None:
         p, sh = (np.flatnonzero(each > 0) for each in (readings.p_level_nm, readings.sh_level_nm))
-        self.rows, self.is_sh = np.r_[p, sh], np.arange(len(p) + len(sh)) >= len(p)
+        super().__init__(readings, np.r_[p, sh])
+        self.is_sh = np.arange(len(p) + len(sh)) >= len(p)
         self._waves = _Wave(readings[p], _P), _Wave(readings[sh], _SH)
         levels_nm = np.r_[readings.p_level_nm[p], readings.sh_level_nm[sh]]
         self._observed = np.log10(levels_nm)[:, None].astype(np.float32)
@@ -139,7 +145,7 @@ class Ratios(Amplitudes):
     def __init__(self, readings: RayReadings) -> None:
         # Beside both levels, a ratio would count the same waves twice.
         has_levels = (readings.p_level_nm > 0) & (readings.sh_level_nm > 0)
-        self.rows = np.flatnonzero(np.isfinite(readings.log10_sp) & ~has_levels)
+        super().__init__(readings, np.flatnonzero(np.isfinite(readings.log10_sp) & ~has_levels))
         self._waves = _Wave(readings[self.rows], _P), _Wave(readings[self.rows], _S)
         self._observed = (readings.log10_sp[self.rows, None] - np.log10(SP_FACTOR)).astype(np.float32)
 

@@ -10,7 +10,7 @@ AZIMUTH_SD_DEG, TAKEOFF_SD_DEG = 2.0, 5.0
 class Method:
     step_deg: float = 5.0
     min_polarities: int = 8
-    wrong_polarity: float = 0.05  # the chance that a clear first motion, far from a node, is wrong
+    wrong_polarity: float = 0.1  # the chance that a clear first motion, far from a node, is wrong
     near_factor: float = 1.1  # mechanisms within this many times the least misfit are kept
     min_correction_events: int = 5  # that a station's correction needs
 

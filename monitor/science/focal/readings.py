@@ -41,6 +41,7 @@ def by_ray(readings: RayReadings) -> RayReadings:
         log10_sp=mean(readings.log10_sp),
         p_level_nm=mean_level(readings.p_level_nm),
         sh_level_nm=mean_level(readings.sh_level_nm),
+        correction_sd=mean(readings.correction_sd, 0.0),
     )
     has_amplitude = np.isfinite([rays.log10_sp, rays.p_level_nm, rays.sh_level_nm]).any(axis=0)
     return rays[(rays.polarity != 0) | has_amplitude]

@@ -1,7 +1,7 @@
 """One event's focal mechanism and moment, and how far to trust them."""
 
 from dataclasses import dataclass
-from math import nan
+from math import hypot, nan
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +22,9 @@ from monitor.science.stressfield.geometry import Axes, plane_angles
 __all__ = ["Method", "Moment", "Plane", "Residuals", "Solution", "Unsolved", "solve"]
 
 _MIN_LEVELS = 3  # for a moment
+# Errors that all stations share, which more of them do not lessen: a wrong depth tilts every ray, and
+# a wrong speed at the source scales every level.
+_SHARED_DEG, _SHARED_LOG10 = 3.0, 0.05
 
 
 class Plane(NamedTuple):
@@ -101,8 +104,7 @@ def solve(readings: RayReadings, method: Method = Method()) -> Solution | Unsolv
 
     family, rival = cloud.families()
     plane, auxiliary = _planes(family.centre)
-    # The truth lies between the grid's points.
-    angles = np.hypot(cloud.angles_to(family.centre), method.step_deg / 2)
+    angles = np.hypot(cloud.angles_to(family.centre), hypot(method.step_deg / 2, _SHARED_DEG))
     uncertainty_deg = float(np.sqrt(cloud.chances @ angles**2))
     predicted = radiation(*plane, readings.azimuth, readings.takeoff_deg).p
     contradicted = float(np.average(predicted * readings.polarity < 0, weights=np.abs(readings.polarity)))
@@ -159,7 +161,8 @@ def _explain(amplitudes: Amplitudes, cloud: Cloud) -> _Explained:
 
 
 def _moment(levels: _Explained) -> Moment:
-    moments_nm = [10 ** (levels.offset + z * levels.offset_sd) for z in (0, -Z_95, Z_95)]
+    sd = hypot(levels.offset_sd, _SHARED_LOG10)
+    moments_nm = [10 ** (levels.offset + z * sd) for z in (0, -Z_95, Z_95)]
     return Moment(moments_nm[0], *map(magnitude_of, moments_nm))
 
 

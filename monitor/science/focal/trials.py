@@ -59,6 +59,23 @@ def observed(
     )
 
 
+def sequence(
+    rng: np.random.Generator, count: int, spread_deg: float, site_log10: Floats, noise: Noise
+) -> tuple[Floats, RayReadings]:
+    """The planes and readings of events at one place. Sites scale P and S by the two rows of `site_log10`."""
+    rays = random_rays(rng, site_log10.shape[1])
+    planes = random_plane(rng) + rng.normal(0, spread_deg, (count, 3))
+    events = [observed(rng, plane, rays, noise, str(number)) for number, plane in enumerate(planes, 1)]
+    readings = RayReadings.from_rows(row for event in events for row in event)
+    p, s = np.tile(site_log10, count)
+    return planes, replace(
+        readings,
+        log10_sp=readings.log10_sp + s - p,
+        p_level_nm=readings.p_level_nm * 10**p,
+        sh_level_nm=readings.sh_level_nm * 10**s,
+    )
+
+
 def keeping(
     readings: RayReadings, polarities: int, levels: bool = False, ratios: bool = False
 ) -> RayReadings:
