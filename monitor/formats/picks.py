@@ -1,6 +1,7 @@
 """Events and their picks, in a format told from the content."""
 
-from monitor.formats import hypodd, quakeml_picks
+from monitor.errors import InputError
+from monitor.formats import hash_phases, hypodd, quakeml_picks
 from monitor.formats.documents import root_name
 from monitor.formats.pick_columns import PICK_NAMES, read_pick_table
 from monitor.formats.reading import NO_OPTIONS, Reading, TableOptions
@@ -17,5 +18,10 @@ def read_picks(data: bytes, source: str, options: TableOptions = NO_OPTIONS) -> 
     refuse_markup(text, source, "QuakeML, a hypoDD phase file or a table `event,station,phase,time`")
     if hypodd.recognises(text[:START_CHARACTERS]):
         return hypodd.read(text, source)
+    if hash_phases.recognises(text):
+        raise InputError(
+            f"{source} is HASH's list of first motions, which has no arrival times; "
+            "only `mechanisms solve` can use it"
+        )
     table = read_table(text, source, options, PICK_NAMES)
     return Reading(read_pick_table(table, options), "table", tuple(table.notes))

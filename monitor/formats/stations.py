@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from monitor.errors import InputError
-from monitor.formats import stationxml
+from monitor.formats import hash_lists, stationxml
 from monitor.formats.codes import CODE_NAMES, read_codes
 from monitor.formats.documents import root_name
 from monitor.formats.reading import NO_OPTIONS, Reading, TableOptions, quoted
@@ -30,8 +30,8 @@ from monitor.times import EARLIEST_US, LATEST_US
 
 _ELEVATION = ("elevation", "elev", "ele", "altitude", "alt", "height", "stel", "標高")
 _DEPTH = ("sensordepth", "depth", "localdepth", "burial", "stdp", "深さ")
-_START = ("start", "starttime", "startdate", "ondate")
-_END = ("end", "endtime", "enddate", "offdate")
+START = ("start", "starttime", "startdate", "ondate")
+END = ("end", "endtime", "enddate", "offdate")
 _NAMES = frozenset((*CODE_NAMES, *LATITUDE, *LONGITUDE, *_ELEVATION, *_DEPTH))
 _PER_METRE = {"m": 1, "km": 0.001, "ft": 1 / 0.3048}
 _HEIGHT_LIMIT_M = 13_000
@@ -46,6 +46,8 @@ def read_stations(data: bytes, source: str, options: TableOptions = NO_OPTIONS) 
         table, format_name = stationxml.as_table(text, source), "stationxml"
     elif not options.columns and _HYPODD_LINE.fullmatch(text[:START_CHARACTERS].lstrip().partition("\n")[0]):
         table, format_name = _hypodd_table(text, source), "hypodd"
+    elif not options.columns and hash_lists.STATIONS.recognises(text):
+        table, format_name = hash_lists.STATIONS.as_table(text, source), "hash"
     else:
         refuse_markup(
             text, source, "StationXML, a hypoDD station file or a table `station,latitude,longitude`"
@@ -85,8 +87,8 @@ def _stations(table: Table, options: TableOptions) -> Stations:
         longitude=position[1],
         elevation_m=_metres(table, _ELEVATION),
         depth_m=np.nan_to_num(_metres(table, _DEPTH)),
-        start_us=_times_us(table, _START, options, EARLIEST_US),
-        end_us=_times_us(table, _END, options, LATEST_US),
+        start_us=epoch_times_us(table, START, options, EARLIEST_US),
+        end_us=epoch_times_us(table, END, options, LATEST_US),
         azimuth=_numbers(table, ("azimuth",), PER_DEGREE),
         dip=_numbers(table, ("dip",), PER_DEGREE),
         sensitivity=np.where(sensitivity == 0, np.nan, sensitivity),
@@ -111,7 +113,7 @@ def _metres(table: Table, names: Sequence[str]) -> NDArray[np.float64]:
     return np.where(outside, np.nan, values)
 
 
-def _times_us(
+def epoch_times_us(
     table: Table, names: Sequence[str], options: TableOptions, unstated_us: int
 ) -> NDArray[np.int64]:
     if (column := table.find(names)) is None:
