@@ -32,10 +32,30 @@ from monitor.records.radiation import RayReadings
 
 _EVENT = ("eventid", "event", "evid", "eventindex", "eventidx", "eqid", "cuspid", "地震id")
 _PHASE = ("phase", "phasetype", "phasehint", "phasename", "pha", "相")
-_ARRIVAL = ("picktime", "arrivaltime", "phasetime", "traveltime", "ptime", "parrival", "parrivaltime", "ppick", "tp")
+_ARRIVAL = (
+    "picktime",
+    "arrivaltime",
+    "phasetime",
+    "traveltime",
+    "ptime",
+    "parrival",
+    "parrivaltime",
+    "ppick",
+    "tp",
+)
 _POLARITY = ("ppolarity", "polarity", "firstmotion", "phasepolarity", "pol", "初動", "極性")
-_NAMES = frozenset((*PICK_NAMES, *_POLARITY, *ray_columns.TAKEOFF, *ray_columns.AZIMUTH, *ray_columns.AMPLITUDE_NAMES))
-_OF_THE_EVENT = (*LATITUDE, *LONGITUDE, *DEPTH, *MAGNITUDE, *MAGNITUDE_SCALES, *HORIZONTAL_ERROR, *DEPTH_ERROR)
+_NAMES = frozenset(
+    (*PICK_NAMES, *_POLARITY, *ray_columns.TAKEOFF, *ray_columns.AZIMUTH, *ray_columns.AMPLITUDE_NAMES)
+)
+_OF_THE_EVENT = (
+    *LATITUDE,
+    *LONGITUDE,
+    *DEPTH,
+    *MAGNITUDE,
+    *MAGNITUDE_SCALES,
+    *HORIZONTAL_ERROR,
+    *DEPTH_ERROR,
+)
 _EMERGENT = ("e", "emergent", "q", "questionable")
 _ENOUGH_TO_MISS_A_SIGN = 20
 
@@ -59,7 +79,9 @@ def read_first_motions(
     text = single_text(data, source, options)
     if root_name(text) == "quakeml" or hypodd.recognises(text[:START_CHARACTERS]):
         return _from_picks(data, source, options)
-    refuse_markup(text, source, "QuakeML, HASH's phase file or a table `event,station,azimuth,takeoff,polarity`")
+    refuse_markup(
+        text, source, "QuakeML, HASH's phase file or a table `event,station,azimuth,takeoff,polarity`"
+    )
     if hash_phases.recognises(text):
         table, format_name = hash_phases.as_table(text, source), "hash"
     elif hash_phases.recognises_amplitudes(text):
@@ -69,13 +91,27 @@ def read_first_motions(
     if not table.named((*_POLARITY, *ray_columns.AMPLITUDE_NAMES)):
         raise table.missing("polarity")
     has_rays = with_rays and bool(table.named((*ray_columns.TAKEOFF, *ray_columns.AZIMUTH)))
-    if not has_rays and (table.named(_ARRIVAL) or (table.named(_PHASE) and table.named(["time", "timestamp"]))):
+    if not has_rays and (
+        table.named(_ARRIVAL) or (table.named(_PHASE) and table.named(["time", "timestamp"]))
+    ):
         return _from_picks(data, source, options, table)
     rays = ray_columns.read_rays(table, takeoff_from) if has_rays else {}
     return Reading(_from_table(table, options, rays), format_name, tuple(dict.fromkeys(table.notes)))
 
 
-def _from_picks(data: bytes, source: str, options: TableOptions, table: Table | None = None) -> Reading[FirstMotions]:
+def has_amplitude(readings: RayReadings) -> NDArray[np.bool_]:
+    return np.asarray(np.isfinite([readings.log10_sp, readings.p_level_nm, readings.sh_level_nm]).any(axis=0))
+
+
+def on_rays(amplitudes: RayReadings, rays: RayReadings) -> RayReadings:
+    """Row for row. They keep their own sites, as each channel has its own correction."""
+    own = ("site", "polarity", "log10_sp", "p_level_nm", "sh_level_nm")
+    return replace(rays, **{name: getattr(amplitudes, name) for name in own})
+
+
+def _from_picks(
+    data: bytes, source: str, options: TableOptions, table: Table | None = None
+) -> Reading[FirstMotions]:
     reading = read_picks(data, source, options)
     (events, picks), notes = reading.records, reading.notes
     amplitudes = {}
@@ -100,12 +136,14 @@ def _from_table(table: Table, options: TableOptions, rays: dict[str, Floats]) ->
             raise event.error(ids.index(""), "is empty; fill it in, or remove the row")
     else:
         ids = _made_up_ids(table, time_us)
-    picks = Picks.of(event_id=ids, phase="P", time_us=time_us, polarity=_polarities(table), **_codes(others, rays))
+    picks = Picks.of(
+        event_id=ids, phase="P", time_us=time_us, polarity=_polarities(table), **_codes(others, rays)
+    )
     readings = _readings(picks, rays | ray_columns.read_amplitudes(table))
     kept = np.ones(len(picks), dtype=bool)
     if phase := table.find(_PHASE):
         kept = np.array([pick_cells.phase_of(name) in ("P", "") for name in read_texts(phase)], dtype=bool)
-        kept |= (picks.polarity == 0) & np.isfinite(np.fmax(readings.log10_sp, readings.sh_level_nm))
+        kept |= (picks.polarity == 0) & has_amplitude(readings)
     if rays and (rayless := kept & np.isnan(readings.azimuth + readings.takeoff_deg)).any():
         table.notes.append(f"left out {counted(int(rayless.sum()), 'row')} with no azimuth or take-off angle")
         kept &= ~rayless
@@ -115,7 +153,10 @@ def _from_table(table: Table, options: TableOptions, rays: dict[str, Floats]) ->
 
 def _made_up_ids(table: Table, time_us: NDArray[np.int64]) -> list[str]:
     if table.named(("origintime", "eventtime")):
-        return [text.replace("-", "").replace(":", "") for text in np.datetime_as_string(time_us.astype("M8[us]"), "ms")]
+        return [
+            text.replace("-", "").replace(":", "")
+            for text in np.datetime_as_string(time_us.astype("M8[us]"), "ms")
+        ]
     table.notes.append("there is no `event` column, so all rows were taken for one event's")
     return ["1"] * len(table.columns[0].cells)
 
@@ -126,7 +167,9 @@ def _codes(table: Table, rays: dict[str, Floats]) -> dict[str, list[str]]:
     if not (channel := table.find(("channel", "site"))):
         return {"station": [""]}
     # Alone, this column names the station too: STA.CHA, or with the network first.
-    cells = [f".{cell}" if channel.name == "channel" and cell.count(".") == 1 else cell for cell in channel.cells]
+    cells = [
+        f".{cell}" if channel.name == "channel" and cell.count(".") == 1 else cell for cell in channel.cells
+    ]
     beside = [each for each in table.named(CODE_NAMES) if each is not channel]
     return read_codes(replace(table, columns=[replace(channel, name="station", cells=cells), *beside]))
 
@@ -144,7 +187,9 @@ def _polarities(table: Table) -> Floats:
 def _readings(picks: Picks, columns: dict[str, Floats]) -> RayReadings:
     codes = zip(picks.network, picks.station, picks.location, picks.channel, strict=True)
     sites = [".".join(filter(None, each)) for each in codes]
-    return RayReadings.of(event_id=picks.event_id, site=sites, **{"azimuth": np.nan, "takeoff_deg": np.nan, **columns})
+    return RayReadings.of(
+        event_id=picks.event_id, site=sites, **{"azimuth": np.nan, "takeoff_deg": np.nan, **columns}
+    )
 
 
 def _origins(table: Table, ids: NDArray[np.object_], options: TableOptions) -> dict[str, Origin]:
@@ -156,6 +201,12 @@ def _origins(table: Table, ids: NDArray[np.object_], options: TableOptions) -> d
         if all(len(set(zip(ids, each.cells, strict=True))) == len(names) for each in found):
             columns += found
     where = table.columns[0].where
-    own = [replace(each, cells=[each.cells[row] for row in first], where=lambda row: where(first[row])) for each in columns]
+    own = [
+        replace(each, cells=[each.cells[row] for row in first], where=lambda row: where(first[row]))
+        for each in columns
+    ]
     rows = read_origin_rows(replace(table, columns=own), options, len(names))
-    return {name: each._replace(event=each.event._replace(id=name)) for name, each in zip(names, rows, strict=True)}
+    return {
+        name: each._replace(event=each.event._replace(id=name))
+        for name, each in zip(names, rows, strict=True)
+    }

@@ -33,8 +33,9 @@ _WITH_RAYS = _Layout(
         "magnitude": (35, 36), "horizontalerror": (81, 84), "deptherror": (85, 88), "event": (123, 138),
     },
     {
-        "station": (1, 4), "sign": (7, 7), "quality": (8, 8), "distance": (59, 62), "takeofffromdown": (63, 65),
-        "azimuth": (76, 78), "takeoffunc": (80, 82), "azimuthunc": (84, 86), "channel": (96, 98),
+        "station": (1, 4), "sign": (7, 7), "quality": (8, 8), "distance": (59, 62),
+        "takeofffromdown": (63, 65), "azimuth": (76, 78), "takeoffunc": (80, 82), "azimuthunc": (84, 86),
+        "channel": (96, 98),
     },
 )  # fmt: skip
 _WITHOUT_RAYS = _Layout(
@@ -63,7 +64,9 @@ def as_table(text: str, source: str) -> Table:
             if layout.event_line.match(line):
                 event = _event(_cut(line, layout.event))
                 if event["event"] in seen:
-                    raise InputError(f"{source}, line {number}: the id {event['event']} is used twice; change one")
+                    raise InputError(
+                        f"{source}, line {number}: the id {event['event']} is used twice; change one"
+                    )
                 seen.add(event["event"])
             elif not line[:4].strip():
                 event = {}
@@ -73,8 +76,8 @@ def as_table(text: str, source: str) -> Table:
                 raise ValueError
         except ValueError:
             raise InputError(
-                f"{source}, line {number}: {quoted(line)} does not fit the fixed columns of HASH's phase file; "
-                "restore its spacing, or remove it"
+                f"{source}, line {number}: {quoted(line)} does not fit the fixed columns of HASH's "
+                "phase file; restore its spacing, or remove it"
             ) from None
     if not rows:
         raise InputError(f"{source} has no first motion under any event; fetch it again if it was cut short")
@@ -96,7 +99,8 @@ def recognises_amplitudes(text: str) -> bool:
 
 def amplitudes_as_table(text: str, source: str) -> Table:
     """Each line `id count` is followed by that many channels."""
-    lines, events, heads = [], [], []
+    lines: list[tuple[int, str]] = []
+    events, heads = [], []
     for number, line in hash_lists.numbered_lines(text):
         if head := _AMPLITUDES_EVENT.fullmatch(line):
             heads.append((number, head[1], int(head[2]), len(lines)))
@@ -104,9 +108,13 @@ def amplitudes_as_table(text: str, source: str) -> Table:
             lines.append((number, line))
             events.append(heads[-1][1])
     table = hash_lists.AMPLITUDES.table_of(lines, source)
-    for (number, name, count, first), end in zip(heads, [*(h[3] for h in heads[1:]), len(lines)], strict=True):
+    for (number, name, count, first), end in zip(
+        heads, [*(h[3] for h in heads[1:]), len(lines)], strict=True
+    ):
         if count != end - first:
-            table.notes.append(f"line {number} promises {count} amplitudes of {name}, but {end - first} follow")
+            table.notes.append(
+                f"line {number} promises {count} amplitudes of {name}, but {end - first} follow"
+            )
     event = Column("event", "event", "", events, table.columns[0].where)
     return Table(source, [event, *table.columns], notes=table.notes)
 

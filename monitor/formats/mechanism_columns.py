@@ -47,6 +47,8 @@ def read_solutions(
 ) -> Mechanisms:
     """`zone` and `from_agency` are those of `read_events`. Of an event's rows, the last is the one."""
     angles = _angles(table)
+    unfilled = [each for each in table.named(("time", "magnitude", "mw")) if not any(each.cells)]
+    table = replace(table, columns=[each for each in table.columns if each not in unfilled])
     length = len(angles[0])
     # A `type` here is the style of faulting.
     about_events = replace(table, columns=[each for each in table.columns if each.name != "type"])

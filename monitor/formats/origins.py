@@ -71,7 +71,9 @@ def read_origin_rows(table: Table, options: TableOptions, length: int) -> list[O
 def _is_own_table(table: Table, error_names: Sequence[str]) -> bool:
     """Others go through the reader of catalogs, which knows agencies' time zones and revisions."""
     plain = with_plain_names(table)
-    return bool(table.named((*error_names, "event"))) or not (plain.named(["time"]) and plain.named(["magnitude"]))
+    return bool(table.named((*error_names, "event"))) or not (
+        plain.named(["time"]) and plain.named(["magnitude"])
+    )
 
 
 def _errors_km(table: Table, names: Sequence[str], length: int) -> Floats:

@@ -48,12 +48,12 @@ def read_rays(table: Table, takeoff_from: TakeoffFrom | None) -> dict[str, Float
     unit = takeoff.unit if takeoff.unit in ("", *PER_DEGREE) or not _zero_in_title(takeoff) else "deg"
     angles = np.round(_within(replace(takeoff, unit=unit), 0, 180.01, PER_DEGREE), 9).clip(0, 180)
     azimuths = _within(azimuth, -360, 360.01, PER_DEGREE)
-    if len(angles) >= _FEWEST_TO_TELL_RADIANS and not unit and not (np.abs([2 * angles, azimuths]) > 6.3).any():
-        if np.isfinite(angles).any():
-            raise InputError(
-                f"{table.source}: every angle is so small that they seem to be radians; "
-                "title the columns like `takeoff (rad)`"
-            )
+    small = np.abs([2 * angles, azimuths]) <= 2 * np.pi + 0.01
+    if not unit and small.all() and len(angles) >= _FEWEST_TO_TELL_RADIANS:
+        raise InputError(
+            f"{table.source}: every angle is so small that they seem to be radians; "
+            "title the columns like `takeoff (rad)`"
+        )
     distance_km = _optional(table, _DISTANCE, 0, 20_100, {**PER_KM, "deg": 1 / _KM_PER_DEGREE})
     zero = _zero_of(table, takeoff, takeoff_from, _zero_by_distance(angles, distance_km))
     return {
@@ -69,7 +69,9 @@ def read_amplitudes(table: Table) -> dict[str, Floats]:
     """The fields of `RayReadings` that hold amplitudes. A correction in the table has been subtracted."""
     limits = -_GREATEST_LOG_RATIO, _GREATEST_LOG_RATIO
     corrected = _optional(table, _LOG_RATIO, *limits)
-    raw = _optional(table, _RAW_LOG_RATIO, *limits) if table.find(_RAW_LOG_RATIO) else np.log10(_ratios(table))
+    raw = (
+        _optional(table, _RAW_LOG_RATIO, *limits) if table.find(_RAW_LOG_RATIO) else np.log10(_ratios(table))
+    )
     correction = np.nan_to_num(_optional(table, _CORRECTION, *limits))
     return {
         "log10_sp": np.where(np.isnan(corrected), raw - correction, corrected),
@@ -84,7 +86,9 @@ def has_corrections(table: Table) -> bool:
 def _zero_in_title(column: Column) -> TakeoffFrom | None:
     if found := _ZERO_IN_TITLE.search(re.sub(r"[\s_-]", "", column.title.lower())):
         return _ZEROS[found[1] or found[2]]
-    return next((way for word, way in _ZEROS.items() if column.name.endswith(word) or column.unit == word), None)
+    return next(
+        (way for word, way in _ZEROS.items() if column.name.endswith(word) or column.unit == word), None
+    )
 
 
 def _zero_by_distance(angles: Floats, distance_km: Floats) -> TakeoffFrom | None:
@@ -93,13 +97,15 @@ def _zero_by_distance(angles: Floats, distance_km: Floats) -> TakeoffFrom | None
     pairs = pairs[:, np.isfinite(pairs).all(axis=0)]
     if not pairs.size or not np.ptp(pairs, axis=1).all():
         return None
-    correlation = np.corrcoef([np.searchsorted(np.sort(each), each) for each in pairs])[0, 1]
+    correlation = np.asarray(np.corrcoef([np.searchsorted(np.sort(each), each) for each in pairs]))[0, 1]
     if abs(correlation) < max(_CLEAR_CORRELATION, _CLEAR_SCORE / np.sqrt(pairs.shape[1])):
         return None
     return "down" if correlation < 0 else "up"
 
 
-def _zero_of(table: Table, column: Column, given: TakeoffFrom | None, seen: TakeoffFrom | None) -> TakeoffFrom:
+def _zero_of(
+    table: Table, column: Column, given: TakeoffFrom | None, seen: TakeoffFrom | None
+) -> TakeoffFrom:
     titled = _zero_in_title(column)
     if titled and given and titled != given:
         raise InputError(
@@ -109,8 +115,8 @@ def _zero_of(table: Table, column: Column, given: TakeoffFrom | None, seen: Take
     if stated := titled or given:
         if seen and seen != stated:
             table.notes.append(
-                f"take-off angles were read from straight {stated}, as stated, but their change with distance "
-                f"suggests {seen}; if so, every mechanism is wrong"
+                f"take-off angles were read from straight {stated}, as stated, but their change "
+                f"with distance suggests {seen}; if so, every mechanism is wrong"
             )
         return stated
     if not seen and column.name == "takeoff" and table.named(["ppolarity"]) and table.named(["eventid"]):
@@ -119,7 +125,9 @@ def _zero_of(table: Table, column: Column, given: TakeoffFrom | None, seen: Take
             "flip_takeoff is set; give --takeoff-from up or --takeoff-from down"
         )
     why = "as their change with distance shows" if seen else "as in QuakeML; HASH and SKHASH count from up"
-    table.notes.append(f"take-off angles were read from straight {seen or 'down'}, {why} (--takeoff-from sets it)")
+    table.notes.append(
+        f"take-off angles were read from straight {seen or 'down'}, {why} (--takeoff-from sets it)"
+    )
     return seen or "down"
 
 
@@ -136,7 +144,7 @@ def _ratios(table: Table) -> Floats:
     clear = (p >= LEAST_SIGNAL_TO_NOISE * noise_p) & (s >= LEAST_SIGNAL_TO_NOISE * noise_s) & (p * s > 0)
     if weak := int((np.isfinite(p * s) & ~clear).sum()):
         table.notes.append(
-            f"left out {counted(weak, 'S/P ratio')} with P or S under {LEAST_SIGNAL_TO_NOISE:g} times its noise"
+            f"left out {counted(weak, 'S/P ratio')} with a signal under {LEAST_SIGNAL_TO_NOISE:g} times noise"
         )
     return np.where(clear, s, np.nan) / np.where(clear, p, np.nan)
 

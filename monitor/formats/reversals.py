@@ -33,11 +33,14 @@ def read_reversals(data: bytes, source: str, options: TableOptions = NO_OPTIONS)
         table, format_name = read_table(text, source, options, (*CODE_NAMES, *_START, *_END)), "table"
     start, end = table.find(_START), table.find(_END)
     if not (start and end) and (unread := [each for each in table.columns if each.name not in CODE_NAMES]):
-        unread = [each for each in unread if each not in (start, end) and any(map(str.isdigit, "".join(each.cells)))]
+        unread = [
+            each for each in unread if each not in (start, end) and any(map(str.isdigit, "".join(each.cells)))
+        ]
         if unread:
             raise InputError(
                 f"{source}: {list_titles(unread)} may limit the periods, but there is no "
-                f"`{'end' if start else 'start'}` column; title them `start` and `end`, or remove what is neither"
+                f"`{'end' if start else 'start'}` column; title them `start` and `end`, "
+                "or remove what is neither"
             )
     start_us = _times_us(table, start, options, EARLIEST_US)
     end_us = _times_us(table, end, options, LATEST_US)

@@ -93,6 +93,14 @@ def draw_ball(
     panel.add_patch(Ellipse(centre, *size, fill=False, edgecolor="black", linewidth=0.4, zorder=3))
 
 
+def nodal_lines(angles: Floats) -> Floats:
+    """Both planes of each row of strike, dip and rake, as lines of points east and north."""
+    strike, dip, _ = np.concatenate([angles.T, geometry.auxiliary_plane(*angles.T)], axis=1)[..., None]
+    # Just short of the horizon, where a point could fall on either side of the disc.
+    rake = -np.linspace(1e-6, 180 - 1e-6, 46)
+    return np.stack(equal_area(geometry.fault_vectors(strike, np.maximum(dip, 1e-3), rake)[1]), axis=-1)
+
+
 def draw_ball_map(panel: Axes, found: Mechanisms) -> None:
     """Of mechanisms that all have a position."""
     longitude, reach, stretch = _frame_map(panel, found)

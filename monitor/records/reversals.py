@@ -52,14 +52,15 @@ class Reversals(Columns[Reversal]):
             timed = (picks.time_us != UNKNOWN_TIME_US) | (each[1:3] == (EARLIEST_US, LATEST_US))
             inside = (each.start_us <= picks.time_us) & (picks.time_us < each.end_us)
             covered |= each.names(picks) & timed & inside
-        return covered & (picks.polarity != 0)
+        return np.asarray(covered & (picks.polarity != 0))
 
     def undecided(self, picks: Picks) -> NDArray[np.bool_]:
         """Which first motions may be reversed or not, because they have no time."""
         named = np.zeros(len(picks), dtype=bool)
         for each in self._among(picks):
             named |= each.names(picks)
-        return named & (picks.time_us == UNKNOWN_TIME_US) & (picks.polarity != 0) & ~self.covers(picks)
+        timeless = (picks.time_us == UNKNOWN_TIME_US) & (picks.polarity != 0)
+        return np.asarray(named & timeless & ~self.covers(picks))
 
     def _among(self, picks: Picks) -> list[Reversal]:
         stations = set(picks.station.tolist())

@@ -1,5 +1,5 @@
 """The `mechanisms` commands."""
 
-from monitor.cli.mechanisms import invert, loading
+from monitor.cli.mechanisms import invert, loading, solve
 
-COMMANDS = (invert.invert, loading.loading)
+COMMANDS = (solve.solve, invert.invert, loading.loading)

@@ -1,34 +1,27 @@
 """The files of `source drop`, joined into events with their recordings."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from pathlib import Path
-from typing import TypeVar
 
 from monitor.cli.printing import note
-from monitor.cli.reading import table_options
+from monitor.cli.reading import records_of
 from monitor.cli.table_flags import TableFlags
+from monitor.cli.waveform_files import span_around, traces_in
 from monitor.errors import InputError
-from monitor.formats import Reading, TableOptions, read_file
 from monitor.formats.miniseed import Trace
 from monitor.formats.picks import read_picks
 from monitor.formats.sized_events import SizedEvents, read_sized_events
 from monitor.formats.stations import read_stations
-from monitor.formats.waveforms import is_waveform, read_waveforms
-from monitor.records import Picks, Span, Stations
+from monitor.records import Picks, Stations
 from monitor.records.mechanisms import UNKNOWN_TIME_US
 from monitor.science.source.crack import moment_of
 from monitor.science.source.method import Quake
 from monitor.science.source.recordings import recordings_of
-from monitor.times import MINUTE_US
-
-RecordsT = TypeVar("RecordsT")
 
 _SUFFIXES = (".csv", ".xml", ".pha", ".txt")
-_PACKED = (".gz", ".zip")
 _IDS_LISTED = 10
-_AROUND_US = 3 * MINUTE_US
 
 
 @dataclass(frozen=True)
@@ -49,21 +42,24 @@ class Archive:
 
     def recorded(self, quake: Quake) -> Quake:
         picks = self.picks.of_event(quake.id)
-        times_us = picks.time_us.tolist() or [quake.time_us]
-        span = Span(min(times_us) - _AROUND_US, max(times_us) + _AROUND_US)
+        span = span_around(picks.time_us.tolist() or [quake.time_us])
         return replace(quake, recordings=recordings_of(self.traces, span, picks, self.stations))
 
 
 def read_archive(
     paths: Sequence[Path], picks: Path | None, events: Path | None, stations: Path | None, flags: TableFlags
 ) -> Archive:
-    traces = [trace for path in paths for trace in _traces(path)]
+    traces = traces_in(paths)
     picks = picks or _beside(paths, "picks")
     if picks is None:
         raise InputError("there is no picks.csv among the waveforms; name the picks' file with --picks")
-    picked = _read(picks, read_picks, flags)
+    picked = records_of(picks, read_picks, flags, is_main=False)
     events, stations = events or _beside(paths, "events"), stations or _beside(paths, "stations")
-    sized = _read(events, read_sized_events, flags) if events else SizedEvents(picked.events, {})
+    sized = (
+        records_of(events, read_sized_events, flags, is_main=False)
+        if events
+        else SizedEvents(picked.events, {})
+    )
     first_us: dict[str, int] = {}
     for pick in sorted(picked.picks, key=lambda pick: pick.time_us):
         first_us.setdefault(pick.event_id, pick.time_us)
@@ -75,18 +71,8 @@ def read_archive(
             time_us = event.time_us if has_origin else first_us[event.id]
             place = event.latitude, event.longitude, event.depth_km
             quakes[event.id] = Quake(event.id, time_us, moment_nm, *place, has_origin=has_origin)
-    listed = _read(stations, read_stations, flags) if stations else None
+    listed = records_of(stations, read_stations, flags, is_main=False) if stations else None
     return Archive(traces, picked.picks, listed, quakes, set(sized.moment_nm))
-
-
-def _read(
-    path: Path, reader: Callable[[bytes, str, TableOptions], Reading[RecordsT]], flags: TableFlags
-) -> RecordsT:
-    with table_options(path, flags, is_main=False) as options:
-        reading = reader(read_file(path), str(path), options)
-    for text in reading.notes:
-        note(f"{path}: {text}")
-    return reading.records
 
 
 def _beside(paths: Sequence[Path], stem: str) -> Path | None:
@@ -95,30 +81,3 @@ def _beside(paths: Sequence[Path], stem: str) -> Path | None:
     if found:
         note(f"took the {stem} from {found}")
     return found
-
-
-def _traces(path: Path) -> Iterator[Trace]:
-    files = [each for each in sorted(path.rglob("*")) if _may_hold_waves(each)] if path.is_dir() else [path]
-    if not files:
-        raise InputError(f"{path} holds no miniSEED or binary SAC files; name the folder that does")
-    for file in files:
-        try:
-            traces, damaged_records = read_waveforms(read_file(file), str(file))
-        except InputError as error:
-            if file == path:
-                raise
-            note(f"left out: {error}")
-            continue
-        if damaged_records:
-            note(f"{file}: damaged records are left out: {damaged_records:,}")
-        yield from traces
-
-
-def _may_hold_waves(path: Path) -> bool:
-    if not path.is_file() or path.name.startswith("."):
-        return False
-    try:
-        with path.open("rb") as stream:
-            return path.suffix.lower() in _PACKED or is_waveform(stream.read(1024))
-    except OSError:
-        return True  # reading it will say what is wrong
