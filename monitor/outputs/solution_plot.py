@@ -57,7 +57,9 @@ def draw_solution(panel: Axes, solution: Solution, centre: Floats, radius_pt: fl
     for name, line in (("P", axes.p), ("T", axes.t)):
         place = centre + equal_area(line)
         panel.text(*place, name, ha="center", va="center", size=1.4 * font_pt, weight="bold", zorder=6)
-    name = solution.event_id if len(solution.event_id) <= _LONGEST_ID else "…" + solution.event_id[-_LONGEST_ID:]
+    name = (
+        solution.event_id if len(solution.event_id) <= _LONGEST_ID else "…" + solution.event_id[-_LONGEST_ID:]
+    )
     size = f"  Mw {solution.moment.mw:.1f}" if solution.moment else ""
     angles_text = "/".join(str(round(angle)) for angle in solution.plane)
     label = f"{name}{size}\n{angles_text} ±{solution.uncertainty_deg:.0f}°  grade {solution.grade}"
@@ -81,7 +83,15 @@ def _draw_readings(panel: Axes, solution: Solution, centre: Floats, radius_pt: f
             colors = {"facecolors": symbol.get("mfc", symbol["mec"])}
             colors |= {"edgecolors": symbol["mec"]} if "mfc" in symbol else {}
             area_pt2 = sizes * 2.2 * radius_pt
-            panel.scatter(*(places[rows] + centre).T, area_pt2, marker=symbol["marker"], linewidths=0.7, zorder=5, label=name, **colors)
+            panel.scatter(
+                *(places[rows] + centre).T,
+                area_pt2,
+                marker=symbol["marker"],
+                linewidths=0.7,
+                zorder=5,
+                label=name,
+                **colors,
+            )
     if radius_pt > 120:
         for site, place in dict(zip(readings.site, places + centre, strict=True)).items():
             panel.annotate(site, place, (5, 4), textcoords="offset points", size=6, color=GREY, zorder=6)
@@ -102,9 +112,18 @@ def _save_sheet(path: Path, title: str, solutions: Sequence[Solution]) -> None:
         panel.set_aspect("equal")
         panel.set_axis_off()
         drawn = set(panel.get_legend_handles_labels()[1])
-        keys = [Line2D([], [], ls="", label=name, **symbol) for name, symbol in _SYMBOLS.items() if name in drawn]
+        keys = [
+            Line2D([], [], ls="", label=name, **symbol) for name, symbol in _SYMBOLS.items() if name in drawn
+        ]
         keys.append(Line2D([], [], color="#9a9a9a", lw=0.6, label="near-best planes"))
         caption = "Lower hemisphere, equal area, north up; compression shaded"
         if any(each.levels or each.ratios for each in solutions):
             caption += "; a symbol's area shows its amplitude, where there is one"
-        panel.legend(handles=keys, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=4, title=caption, title_fontsize=8)
+        panel.legend(
+            handles=keys,
+            loc="upper center",
+            bbox_to_anchor=(0.5, 0),
+            ncols=4,
+            title=caption,
+            title_fontsize=8,
+        )

@@ -126,9 +126,7 @@ def _with_amplitudes(motions: FirstMotions, sources: "Sources") -> FirstMotions:
         }
         found = np.array([(pick.event_id, pick.station) in rays for pick in picks], dtype=bool)
         if not found.all():
-            note(
-                f"{path}: left out amplitudes at stations with no ray: {counts_of(picks.station[~found])}"
-            )
+            note(f"{path}: left out amplitudes at stations with no ray: {counts_of(picks.station[~found])}")
         picks = picks[found]
         readings = on_rays(
             readings[found], RayReadings.from_rows(rays[pick.event_id, pick.station] for pick in picks)

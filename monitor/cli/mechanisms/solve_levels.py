@@ -26,7 +26,11 @@ _FIGURE = re.compile(r"(?<![\w.])\d[\d.:TZ-]*")
 
 
 def with_measured_levels(
-    readings: RayReadings, motions: FirstMotions, paths: Sequence[Path], stations: Stations, model: VelocityModel
+    readings: RayReadings,
+    motions: FirstMotions,
+    paths: Sequence[Path],
+    stations: Stations,
+    model: VelocityModel,
 ) -> RayReadings:
     """An `InputError` if no level at all can be measured."""
     traces, events = traces_in(paths), by_event(readings)
@@ -39,9 +43,13 @@ def with_measured_levels(
             show(name, done / len(events))
             event, picks = motions.origins[name].event, motions.picks.of_event(name)
             if event.time_us == UNKNOWN_TIME_US:
-                raise InputError(f"--waveforms needs the origin time of {name}; give --events with a `time` column")
+                raise InputError(
+                    f"--waveforms needs the origin time of {name}; give --events with a `time` column"
+                )
             span = span_of(event, picks)
-            near = [traces[at] for at in np.flatnonzero((starts_us < span.end_us) & (ends_us > span.start_us))]
+            near = [
+                traces[at] for at in np.flatnonzero((starts_us < span.end_us) & (ends_us > span.start_us))
+            ]
             if near:
                 levels = with_levels(own, event, recordings_of(near, span, picks, stations), stations, model)
                 found.measured.extend(levels.measured)
@@ -55,7 +63,9 @@ def with_measured_levels(
         note(f"no waveform covers {some_of(unrecorded)}, so they have no levels and no moment")
     _note_levels(found)
     if not found.measured:
-        raise InputError("--waveforms: no level could be measured, as the notes say; mend that, or drop the flag")
+        raise InputError(
+            "--waveforms: no level could be measured, as the notes say; mend that, or drop the flag"
+        )
     return RayReadings.from_rows(rows)
 
 
