@@ -1,6 +1,6 @@
 """One event's hypocentre from its arrival times."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from typing import NamedTuple
 
@@ -41,6 +41,7 @@ class Rules:
     pick_error_s: tuple[float, float] = PICK_ERROR_S  # where no correction says better
     stations_with_both: int = 0  # the fewest with a P and an S
     fixed_depth_km: float | None = None
+    farthest_km: float | None = None  # of the stations used
 
 
 DEFAULT_RULES = Rules()
@@ -88,9 +89,8 @@ class Hypocentre:
 
     @property
     def rms_s(self) -> float:
-        """Of the picks used, weighted by their stated weights."""
-        used = self.is_used
-        return float(np.sqrt(np.average(self.residual_s[used] ** 2, weights=self.arrivals.weight[used] ** 2)))
+        """Of the picks used, weighted by their assumed errors."""
+        return weighted_rms(self.residual_s[self.is_used], self.error_s[self.is_used])
 
     @property
     def stations(self) -> int:
@@ -106,18 +106,33 @@ class Hypocentre:
         return float(self.paths.distance_km[self.is_used].min())
 
 
+Start = Event | Hypocentre | None
+
+
 def locate(
     arrivals: Arrivals,
     model: VelocityModel,
     corrections: Corrections | None = None,
-    start: Event | Hypocentre | None = None,
+    start: Start = None,
     rules: Rules = DEFAULT_RULES,
 ) -> Hypocentre | NotLocated:
     """A `start` only saves time: if the picks fit badly near it, the whole region is searched."""
+    found = _located(arrivals, model, corrections or NO_CORRECTIONS, start, rules)
+    if isinstance(found, NotLocated):
+        return found if start is None else locate(arrivals, model, corrections, None, rules)
+    is_far = (found.paths.distance_km > (rules.farthest_km or np.inf)) & (arrivals.weight > 0)
+    if is_far.any():
+        return locate(replace(arrivals, weight=arrivals.weight * ~is_far), model, corrections, found, rules)
+    return found
+
+
+def _located(
+    arrivals: Arrivals, model: VelocityModel, corrections: Corrections, start: Start, rules: Rules
+) -> Hypocentre | NotLocated:
     offered = arrivals.weight > 0
     if reason := _shortfall(arrivals[offered], rules):
         return NotLocated(reason)
-    delay_s, delay_error_s, error_s = _corrected(arrivals, corrections or NO_CORRECTIONS, rules)
+    delay_s, delay_error_s, error_s = _corrected(arrivals, corrections, rules)
     zero_us = int(np.sort(arrivals.time_us[offered])[1])
     time_s = (arrivals.time_us - zero_us) / SECOND_US - delay_s
     problem, points = _posed(arrivals[offered], model, time_s[offered], error_s[offered], start, rules)
@@ -129,7 +144,7 @@ def locate(
     weight, shift = np.zeros(len(arrivals)), np.zeros((len(arrivals), 4))
     weight[offered], (relative, shift[offered]) = fit.weight, _covariance(fit)
     if reason := _shortfall(arrivals[weight > 0], rules):
-        return NotLocated(f"the picks disagree, and those that fit leave {reason}")
+        return NotLocated(f"{reason} once those that disagree are left out")
     latitude, longitude = fit.problem.around(fit.point)[0].centre
     depth_km, origin_s = fit.point[DEPTH:].tolist()
     paths = paths_to(arrivals, model, latitude, longitude, depth_km)
@@ -142,6 +157,10 @@ def locate(
     return NotLocated(reason) if (reason := _implausible(found)) else found
 
 
+def weighted_rms(residual_s: Floats, error_s: Floats) -> float:
+    return float(np.sqrt(np.average(residual_s**2, weights=error_s**-2))) if len(error_s) else np.nan
+
+
 def stated_weights(arrivals: Arrivals) -> Floats:
     """At most 1. A pick of half the weight has twice the error, as in hypoDD."""
     return arrivals.weight / max(float(arrivals.weight.max()), 1)
@@ -149,18 +168,18 @@ def stated_weights(arrivals: Arrivals) -> Floats:
 
 def _shortfall(arrivals: Arrivals, rules: Rules) -> str:
     stations, needed = len(set(arrivals.site)), 4 if rules.fixed_depth_km is None else 3
-    if len(arrivals) < needed or stations < _FEWEST_STATIONS:
-        return (
-            f"too few picks ({len(arrivals)}) or stations ({stations}): it takes {needed} picks at 3 stations"
-        )
-    if (both := len(arrivals) - stations) < rules.stations_with_both:
-        return f"too few stations with both P and S ({both}): {rules.stations_with_both} were asked for"
+    if len(arrivals) < needed:
+        return f"there are fewer than {needed} usable picks"
+    if stations < _FEWEST_STATIONS:
+        return f"fewer than {_FEWEST_STATIONS} stations have usable picks"
+    if len(arrivals) - stations < rules.stations_with_both:
+        return f"fewer than {rules.stations_with_both} stations have both P and S"
     return ""
 
 
 def _implausible(found: Hypocentre) -> str:
     if found.rms_s > _WORST_RMS_S:
-        return f"no place fits the picks (RMS {found.rms_s:.1f} s); they may be of several events"
+        return f"no place fits the picks within {_WORST_RMS_S:g} s"
     if found.nearest_km > _FARTHEST_KM or found.depth_km >= search.DEEPEST_KM:
         return "the picks point to a source too distant for a flat model"
     if found.errors.horizontal_km > _FARTHEST_KM:
@@ -183,7 +202,7 @@ def _posed(
     model: VelocityModel,
     time_s: Floats,
     error_s: Floats,
-    start: Event | Hypocentre | None,
+    start: Start,
     rules: Rules,
 ) -> tuple[Problem, Floats]:
     """Centred on the station that was reached second, as the first may be a wrong pick."""

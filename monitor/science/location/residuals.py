@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from math import nan
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -10,7 +9,7 @@ from numpy.typing import NDArray
 
 from monitor.numeric import Floats
 from monitor.records.columns import Columns
-from monitor.science.location.hypocentre import MAD_TO_SIGMA, Hypocentre, stated_weights
+from monitor.science.location.hypocentre import MAD_TO_SIGMA, Hypocentre, stated_weights, weighted_rms
 from monitor.science.location.search import CUT
 
 LEAST_ERROR_S = 0.002
@@ -21,6 +20,7 @@ class Residual(NamedTuple):
     site: str
     is_s: bool
     residual_s: float
+    error_s: float
     correction_s: float
     stated_weight: float
     uncertainty_s: float
@@ -35,6 +35,7 @@ class Residuals(Columns[Residual]):
     site: NDArray[np.object_]
     is_s: NDArray[np.bool_]
     residual_s: Floats
+    error_s: Floats
     correction_s: Floats
     stated_weight: Floats
     uncertainty_s: Floats
@@ -46,7 +47,7 @@ class Residuals(Columns[Residual]):
         """Of every pick with a weight, rejected or not."""
         parts = [
             (
-                *(each.arrivals.site, each.arrivals.is_s, each.residual_s, each.correction_s),
+                *(each.arrivals.site, each.arrivals.is_s, each.residual_s, each.error_s, each.correction_s),
                 *(stated_weights(each.arrivals), np.nan_to_num(each.arrivals.uncertainty_s), each.is_used),
                 1 - np.vecdot(each.shift, each.slopes),
             )
@@ -56,11 +57,8 @@ class Residuals(Columns[Residual]):
         return joined[joined.stated_weight > 0]
 
     def rms_s(self, is_s: bool) -> float:
-        """Of the picks used, weighted by their stated weights."""
         own = self[self.is_used & (self.is_s == is_s)]
-        return (
-            float(np.sqrt(np.average(own.residual_s**2, weights=own.stated_weight**2))) if len(own) else nan
-        )
+        return weighted_rms(own.residual_s, own.error_s)
 
     def scatter_s(self, prior_s: float, most_freedom: float = np.inf) -> float:
         """The error of a pick of full weight, beyond its own stated uncertainty."""

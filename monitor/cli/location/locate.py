@@ -1,0 +1,113 @@
+"""`locate`: hypocentres from picks, with station corrections."""
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from monitor.cli import options
+from monitor.cli.location import inputs
+from monitor.cli.printing import progress
+from monitor.cli.table_flags import TableFlags
+from monitor.errors import InputError
+
+if TYPE_CHECKING:
+    from monitor.records.corrections import Corrections
+
+
+def _depth_km(text: str) -> float:
+    if not -9 <= (value := options.number(text)) < 700:
+        raise InputError(f"{text!r} is not a depth; give one in km below sea level, under 700")
+    return value
+
+
+def _saved(flag: str, description: str) -> Any:
+    return options.parsed(flag, options.output_path, "FILE", description)
+
+
+@options.with_flags_of(TableFlags)
+def locate(
+    tables: TableFlags,
+    picks: inputs.PicksFile,
+    stations: inputs.StationsFile,
+    model: inputs.ModelFile,
+    vp_vs: inputs.VpVs = None,
+    rounds: Annotated[
+        int | None,
+        typer.Option(
+            min=0,
+            max=100,
+            metavar="N",
+            help="Of station corrections; 0 for none. Default: until the RMS settles, or 0 with --corrections.",
+        ),
+    ] = None,
+    corrections: Annotated[
+        Path | None, options.file_option("Known station corrections: a table station,phase,correction_s.")
+    ] = None,
+    p_and_s: Annotated[
+        int, typer.Option(min=0, metavar="N", help="Ask for this many stations with both P and S, such as 4.")
+    ] = 0,
+    max_distance: Annotated[
+        float | None, options.positive_option("--max-distance", "KM", "Leave out stations beyond this.")
+    ] = None,
+    fixed_depth: Annotated[
+        float | None, options.parsed("--fixed-depth", _depth_km, "KM", "Hold every event at this depth.")
+    ] = None,
+    save_corrections: Annotated[
+        Path | None, _saved("--save-corrections", "Save the station corrections, for --corrections.")
+    ] = None,
+    residuals: Annotated[Path | None, _saved("--residuals", "Save each pick's ray and residual.")] = None,
+    quakeml: Annotated[Path | None, _saved("--quakeml", "Also save the results as QuakeML.")] = None,
+    plot: options.Plot = None,
+) -> None:
+    """Locate events from their picks, with station corrections and 95% errors."""
+    from monitor.cli.location import locate_report as report
+    from monitor.formats.corrections import write_corrections
+    from monitor.science.location.corrections import locate_all
+    from monitor.science.location.hypocentre import Rules
+
+    for path in (save_corrections, residuals, quakeml):
+        if path and path.resolve() in {each.resolve() for each in (picks, stations, model)}:
+            raise InputError(f"{path} is one of the inputs, and would be overwritten; choose another name")
+    given = inputs.read_inputs(picks, stations, model, vp_vs, tables)
+    known = _corrections_of(corrections, given, tables) if corrections else None
+    rules = Rules(stations_with_both=p_and_s, fixed_depth_km=fixed_depth, farthest_km=max_distance)
+    with progress("locating"):
+        located = locate_all(given.arrivals, given.model, known, rounds, rules)
+    report.note_not_located(located, given)
+    if not located.hypocentres:
+        raise InputError(f"no event of {picks} could be located; the notes above say why")
+    report.note_fit(located, is_asked_to_correct=rounds != 0)
+    events = report.events_of(located, given.events)
+    report.write_events(sys.stdout, events, located)
+    report.save(save_corrections, lambda file: write_corrections(file, located.corrections))
+    report.save(residuals, lambda file: report.write_residuals(file, events, located))
+    report.save(quakeml, lambda file: file.write(report.as_quakeml(events, located, given.picks)))
+    if plot:
+        from monitor.outputs.location_plot import plot_locations
+
+        plot_locations(plot, picks.name, located)
+
+
+def _corrections_of(path: Path, given: inputs.Inputs, tables: TableFlags) -> "Corrections":
+    """Under the names that the arrivals have, as the file may leave out the networks."""
+    from monitor.cli.printing import note
+    from monitor.cli.reading import records_of
+    from monitor.formats.codes import split_code
+    from monitor.formats.corrections import read_corrections
+    from monitor.records.corrections import Corrections
+    from monitor.science.location.arrivals import site_of
+
+    rows = []
+    for each in records_of(path, read_corrections, tables, is_main=False):
+        codes = split_code(each.site)
+        station = given.stations.find(codes.get("network", ""), codes["station"])
+        rows.append(each._replace(site=site_of(station)) if station else each)
+    known, picked = Corrections.from_rows(rows), given.arrivals
+    lacking = picked[known.rows_of(picked.site, picked.is_s) < 0]
+    if len(lacking) == len(picked):
+        raise InputError(f"{path} has no correction for any picked station; check its codes, or leave it out")
+    if names := sorted({f"{each.site} {'PS'[each.is_s]}" for each in lacking}):
+        note(f"{path}: there is no correction for {inputs.some_of(names)}")
+    return known
