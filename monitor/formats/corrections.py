@@ -32,14 +32,17 @@ def write_corrections(stream: TextIO, corrections: Corrections) -> None:
 def read_corrections(data: bytes, source: str, options: TableOptions = NO_OPTIONS) -> Reading[Corrections]:
     table = read_table(table_text(data, source, options), source, options, _NAMES)
     codes = read_codes(table)
-    sites = [f"{net}.{code}" if net else code for net, code in zip(codes["network"], codes["station"], strict=True)]
+    sites = [
+        f"{net}.{code}" if net else code for net, code in zip(codes["network"], codes["station"], strict=True)
+    ]
     error_s, scatter_s, picks = (
-        _sizes(table, names, len(sites)) for names in (("errors", "error"), ("scatters", "scatter"), ("picks",))
+        _sizes(table, names, len(sites))
+        for names in (("errors", "error"), ("scatters", "scatter"), ("picks",))
     )
     found: dict[tuple[str, bool], Correction] = {}
     for column, waves in _delay_columns(table):
         delay_s = read_numbers(column, _PER_SECOND)
-        for row in np.flatnonzero(~np.isnan(delay_s)):
+        for row in np.flatnonzero(~np.isnan(delay_s)).tolist():
             if abs(delay_s[row]) > _LONGEST_S:
                 raise column.error(row, f"is over {_LONGEST_S} s; write the corrections in seconds")
             if (key := (sites[row], waves[row])) in found:

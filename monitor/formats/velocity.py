@@ -60,7 +60,11 @@ def read_velocity_model(
             )
         model = VelocityModel.from_points(depth_km, vp, vs)
     else:
-        _refuse(column, np.r_[False, np.diff(depth_km) == 0], "is also the top before it; remove one, or title the column `depth_km` if these are points",)
+        _refuse(
+            column,
+            np.r_[False, np.diff(depth_km) == 0],
+            "is also the top before it; remove one, or title the column `depth_km` if these are points",
+        )
         model = _layers(table, depth_km, vp, vs)
     return Reading(model, "table", tuple(table.notes))
 
@@ -70,7 +74,11 @@ def _untitled(text: str) -> tuple[str, ...] | None:
     lines = [line.strip() for line in text.splitlines() if line.strip()]
     rows = [line for line in lines if not line.startswith("#")]
     remarks = {word for line in lines if line.startswith("#") for word in re.findall("[a-z]+", line.lower())}
-    if not rows or not re.fullmatch(r"[-+\d.,;eE\s]+", rows[0]) or ("vp" in remarks and remarks & _NAMES - {"vp"}):
+    if (
+        not rows
+        or not re.fullmatch(r"[-+\d.,;eE\s]+", rows[0])
+        or ("vp" in remarks and remarks & _NAMES - {"vp"})
+    ):
         return None
     has_decimal_commas = "." not in rows[0] and re.search(r"\d[;\s]+\d", rows[0])
     width = len(re.findall(r"[^;\s]+" if has_decimal_commas else r"[^,;\s]+", rows[0]))
@@ -92,7 +100,9 @@ def _refuse(column: Column, is_wrong: NDArray[np.bool_], problem: str) -> None:
 def _depths_km(column: Column) -> Floats:
     depth_km = read_numbers(column, PER_KM)
     if column.name in _THICKNESS:
-        _refuse(column, ~(depth_km[:-1] > 0), "is not a thickness; give each layer but the last one above zero")
+        _refuse(
+            column, ~(depth_km[:-1] > 0), "is not a thickness; give each layer but the last one above zero"
+        )
         depth_km = np.r_[0, depth_km[:-1].cumsum()]
     _refuse(column, np.isnan(depth_km), "is missing; fill it in, or remove the row")
     _refuse(

@@ -27,7 +27,7 @@ def plot_locations(path: Path, name: str, located: Located) -> None:
     places = np.array([(each.latitude, each.longitude, each.depth_km) for each in found])
     # An event's own place, as a mean of longitudes fails across 180 degrees.
     centre = places[np.abs(places[:, :2] - np.median(places[:, :2], axis=0)).sum(axis=1).argmin(), :2]
-    points = np.c_[*offset_km(*centre, places[:, 0], places[:, 1]), places[:, 2]]
+    points = np.column_stack([*offset_km(centre[0], centre[1], places[:, 0], places[:, 1]), places[:, 2]])
     layout = [["network", "map", "rms"], ["east", "north", "corrections"]]
     title = f"{name}: {len(found):,} located, in km from {centre[0]:.4f}°, {centre[1]:.4f}°"
     with mosaic(path, title, layout, (13, 8.6)) as panels:
@@ -43,12 +43,14 @@ def _draw_network(panel: Axes, found: list[Hypocentre], points: Floats, centre: 
     sites = {
         pick.site: (pick.latitude, pick.longitude) for each in found for pick in each.arrivals[each.is_used]
     }
-    east_km, north_km = offset_km(*centre, *np.array(list(sites.values())).T)
+    east_km, north_km = offset_km(centre[0], centre[1], *np.array(list(sites.values())).T)
     panel.plot(east_km, north_km, "^", color=GREY, markersize=5, label="stations")
     panel.plot(points[:, 0], points[:, 1], "o", color=BLUE, markersize=3, label="events")
     if len(sites) <= _MOST_NAMED:
         for site, *place in zip(sites, east_km, north_km, strict=True):
-            panel.annotate(site, (place[0], place[1]), (3, 3), textcoords="offset points", fontsize=7, color=GREY)
+            panel.annotate(
+                site, (place[0], place[1]), (3, 3), textcoords="offset points", fontsize=7, color=GREY
+            )
     panel.set(xlabel=_AXES[0], ylabel=_AXES[1])
     panel.set_aspect("equal", "datalim")
     panel.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=2)

@@ -2,4 +2,6 @@
 
 from collections.abc import Callable
 
-COMMANDS: tuple[Callable[..., None], ...] = ()
+from monitor.cli.location import locate
+
+COMMANDS: tuple[Callable[..., None], ...] = (locate.locate,)

@@ -76,11 +76,13 @@ def read_inputs(
             f"{stations_file} lists none of the stations of {picks_file} ({some_of(unlisted)}) at the time "
             "of their picks; check the codes, networks and dates"
         )
-    if unlisted:
+    if lost := _unlisted_picks(picks, stations, set(unlisted)):
         note(
             f"{stations_file}: picks are left out at stations that it does not list for their time, or lists "
-            f"under several networks: {_counts(_unlisted_picks(picks, stations, set(unlisted)))}"
+            f"under several networks: {_counts(lost)}"
         )
+    if repeats := len(picks) - others.total() - lost.total() - len(arrivals):
+        note(f"{picks_file}: later picks of the same wave, event and station are left out: {repeats:,}")
     _note_elevations(stations_file, stations, arrivals)
     return Inputs(events, picks, stations, arrivals, model)
 

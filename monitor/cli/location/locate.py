@@ -39,7 +39,7 @@ def locate(
             min=0,
             max=100,
             metavar="N",
-            help="Of station corrections; 0 for none. Default: until the RMS settles, or 0 with --corrections.",
+            help="Of station corrections. Default: until the RMS settles, or 0 with --corrections.",
         ),
     ] = None,
     corrections: Annotated[

@@ -28,7 +28,9 @@ _POOR_RMS_S = 0.5
 
 
 def note_not_located(located: Located, given: Inputs) -> None:
-    unplaced = dict.fromkeys((*given.events.id, *given.picks.event_id), "no P or S pick is at a listed station")
+    unplaced = dict.fromkeys(
+        (*given.events.id, *given.picks.event_id), "no P or S pick is at a listed station"
+    )
     by_reason = defaultdict(list)
     for name, reason in (unplaced | located.not_located).items():
         if name not in located.hypocentres:
@@ -74,7 +76,10 @@ def events_of(located: Located, listed: Catalog) -> Catalog:
 
 def write_events(stream: TextIO, events: Catalog, located: Located) -> None:
     extras = [_quality(located.hypocentres[name]) for name in events.id]
-    rows = ((format_time(each.time_us), *each[1:], *extra.values()) for each, extra in zip(events, extras, strict=True))
+    rows = (
+        (format_time(each.time_us), *each[1:], *extra.values())
+        for each, extra in zip(events, extras, strict=True)
+    )
     write_csv(stream, (*CATALOG_HEADER, *extras[0]), rows)
 
 
@@ -104,7 +109,9 @@ def _quality(found: Hypocentre) -> dict[str, object]:
 
 
 def write_residuals(stream: TextIO, events: Catalog, located: Located) -> None:
-    write_csv(stream, _RESIDUALS_HEADER, (row for name in events.id for row in _rays(located.hypocentres[name])))
+    write_csv(
+        stream, _RESIDUALS_HEADER, (row for name in events.id for row in _rays(located.hypocentres[name]))
+    )
 
 
 def _rays(found: Hypocentre) -> Iterator[tuple[object, ...]]:
@@ -126,7 +133,9 @@ def as_quakeml(events: Catalog, located: Located, picks: Picks) -> str:
 
 def _solution(event: Event, found: Hypocentre, by_time: dict[tuple[str, str, int], list[Pick]]) -> Solution:
     paths, phases = found.paths, []
-    rays = np.c_[found.residual_s, paths.distance_km, paths.azimuth, paths.rays.takeoff_deg, found.correction_s]
+    rays = np.c_[
+        found.residual_s, paths.distance_km, paths.azimuth, paths.rays.takeoff_deg, found.correction_s
+    ]
     for each, is_used, ray in zip(found.arrivals, found.is_used, rays.round(4).tolist(), strict=True):
         same_time = by_time[event.id, "PS"[each.is_s], each.time_us]
         pick = max(same_time, key=lambda pick: each.site.replace(".", "").endswith(pick.station))

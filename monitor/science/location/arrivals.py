@@ -80,9 +80,16 @@ def arrivals_of(picks: Picks, stations: Stations) -> tuple[Arrivals, list[str]]:
             unlisted.add(f"{pick.network}.{pick.station}".lstrip("."))
             continue
         latest[pick.seed_id] = station
-        place = site_of(station), station.latitude, station.longitude, sensor_depth_km(station)
-        reading = pick.phase == "S", pick.time_us, pick.weight, pick.uncertainty_s, pick.polarity
-        arrival = Arrival(pick.event_id, *place, *reading, ground_km=place[3] - station.depth_m / 1000)
+        depth_km = sensor_depth_km(station)
+        arrival = Arrival(
+            *(pick.event_id, site_of(station), station.latitude, station.longitude, depth_km),
+            is_s=pick.phase == "S",
+            time_us=pick.time_us,
+            weight=pick.weight,
+            uncertainty_s=pick.uncertainty_s,
+            polarity=pick.polarity,
+            ground_km=depth_km - station.depth_m / 1000,
+        )
         key = arrival.event_id, arrival.site, arrival.is_s
         first[key] = _earlier(first[key], arrival) if key in first else arrival
     return Arrivals.from_rows(first.values()), sorted(unlisted)

@@ -5,7 +5,7 @@ as large as the delays that were found, and are kept in each correction's error.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -14,9 +14,9 @@ import numpy as np
 from monitor.records.corrections import NO_CORRECTIONS, Correction, Corrections
 from monitor.records.velocity import VelocityModel
 from monitor.science.location.arrivals import Arrivals
+from monitor.science.location.fitting import MAD_TO_SIGMA
 from monitor.science.location.hypocentre import (
     DEFAULT_RULES,
-    MAD_TO_SIGMA,
     Hypocentre,
     NotLocated,
     Rules,
@@ -59,32 +59,29 @@ def locate_all(
     corrections: Corrections | None = None,
     rounds: int | None = None,
     rules: Rules = DEFAULT_RULES,
-    on_event: Callable[[], None] = lambda: None,
 ) -> Located:
     """By default, rounds go on until the RMS settles, and there are none if corrections are given."""
     events, known = arrivals.by_event(), corrections or NO_CORRECTIONS
     most_rounds = rounds if rounds is not None else MOST_ROUNDS if corrections is None else 0
 
     def located(known: Corrections, rules: Rules, starts: Mapping[str, Hypocentre]) -> Located:
-        found = {}
-        for name, own in events.items():
-            found[name] = locate(own, model, known, starts.get(name), rules)
-            on_event()
+        found = {name: locate(own, model, known, starts.get(name), rules) for name, own in events.items()}
         placed = {name: each for name, each in found.items() if isinstance(each, Hypocentre)}
         reasons = {name: each.reason for name, each in found.items() if isinstance(each, NotLocated)}
         return Located(placed, reasons, known, [_round(Residuals.left_by(placed.values()))], rules)
 
     latest = located(known, rules, {})
-    latest = located(*_with_errors_found(latest), latest.hypocentres)
-    history = latest.rounds
-    while len(history) <= most_rounds and not (rounds is None and _has_settled(history)):
-        if not len(known := _improved(latest, rules)):
+    known, found_rules = _with_errors_found(latest)
+    history: list[Round] = []
+    for _ in range(most_rounds):
+        latest = located(known, found_rules, latest.hypocentres)
+        improved = _improved(latest, rules)
+        if not len(improved) or (rounds is None and _has_settled(history + latest.rounds)):
             break
-        latest = located(known, latest.rules, latest.hypocentres)
-        history = history + latest.rounds
+        known, history = improved, history + latest.rounds
     # Afresh, so that no event stays in a hollow that the uncorrected delays led it to.
-    final = located(latest.corrections, latest.rules, {})
-    return replace(final, rounds=history[:-1] + final.rounds)
+    final = located(known, found_rules, {})
+    return replace(final, rounds=history + final.rounds)
 
 
 def _round(left: Residuals) -> Round:
@@ -124,7 +121,7 @@ def _improved(latest: Located, assumed: Rules) -> Corrections:
 
 
 def _means(left: Residuals, prior_s: float) -> list[Correction]:
-    """Of one wave. Rejected picks count too: all those of a station with a long delay are rejected at first."""
+    """Of one wave. Rejected picks count too: a long delay gets all of a station's rejected at first."""
     by_site = defaultdict(list)
     for row in np.flatnonzero(left.freedom > 0.05):
         by_site[left.site[row]].append(row)

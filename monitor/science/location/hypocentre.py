@@ -14,19 +14,17 @@ from monitor.records.ellipsoid import offset_km
 from monitor.records.velocity import VelocityModel
 from monitor.science.location import search
 from monitor.science.location.arrivals import Arrivals, Paths, paths_to
-from monitor.science.location.search import DEPTH, Problem, biweight, cauchy, descend
-from monitor.science.location.uncertainty import Errors, reaching, unit_covariance, widening
+from monitor.science.location.fitting import Fit, best_fit, covariance_of
+from monitor.science.location.search import DEPTH, Problem
+from monitor.science.location.uncertainty import Errors
 from monitor.times import SECOND_US
 
-MAD_TO_SIGMA = 1.4826
 PICK_ERROR_S = (0.1, 0.2)  # P and S, with the station's unknown delay
 
-_PRIOR_FREEDOM = 4  # the assumed errors count for as much as this many spare picks
 _FEWEST_STATIONS = 3
 _FARTHEST_KM = 500.0  # beyond this the Earth is not flat
 _WORST_RMS_S = 3.0
 _RESOLVED_KM = 5.0
-_SCANNED = np.r_[-1, 1][:, None] * np.geomspace(0.4, 12, 7)  # standard errors above and below
 
 
 class DepthStatus(StrEnum):
@@ -81,7 +79,7 @@ class Hypocentre:
     @property
     def slopes(self) -> Floats:
         """How each predicted time rises with the four coordinates."""
-        return np.c_[self.paths.gradient_s_km, np.ones(len(self.weight))]
+        return np.column_stack([self.paths.gradient_s_km, np.ones(len(self.weight))])
 
     @property
     def is_used(self) -> NDArray[np.bool_]:
@@ -135,24 +133,31 @@ def _located(
     delay_s, delay_error_s, error_s = _corrected(arrivals, corrections, rules)
     zero_us = int(np.sort(arrivals.time_us[offered])[1])
     time_s = (arrivals.time_us - zero_us) / SECOND_US - delay_s
-    problem, points = _posed(arrivals[offered], model, time_s[offered], error_s[offered], start, rules)
-    fit = _polished(problem, problem.timed(points)) if len(points) else None
-    if fit is None or fit.is_poor:
-        points = np.vstack([search.grid_points(problem), problem.timed(points)])
-        fit = _polished(problem, points)
+    fit = _searched(arrivals[offered], model, time_s[offered], error_s[offered], start, rules)
 
     weight, shift = np.zeros(len(arrivals)), np.zeros((len(arrivals), 4))
-    weight[offered], (relative, shift[offered]) = fit.weight, _covariance(fit)
+    weight[offered], (relative, shift[offered]) = fit.weight, covariance_of(fit)
     if reason := _shortfall(arrivals[weight > 0], rules):
         return NotLocated(f"{reason} once those that disagree are left out")
-    latitude, longitude = fit.problem.around(fit.point)[0].centre
+    latitude, longitude = fit.problem.place_of(fit.point)
     depth_km, origin_s = fit.point[DEPTH:].tolist()
     paths = paths_to(arrivals, model, latitude, longitude, depth_km)
     covariance = relative + shift.T * delay_error_s**2 @ shift
     found = Hypocentre(
-        *(zero_us + round(origin_s * SECOND_US), latitude, longitude, depth_km),
-        *(_depth_status(fit, covariance), covariance, relative, arrivals, paths),
-        *(delay_s, time_s - origin_s - paths.rays.time_s, error_s, weight, shift),
+        time_us=zero_us + round(origin_s * SECOND_US),
+        latitude=latitude,
+        longitude=longitude,
+        depth_km=depth_km,
+        depth_status=_depth_status(fit, covariance),
+        covariance=covariance,
+        relative_covariance=relative,
+        arrivals=arrivals,
+        paths=paths,
+        correction_s=delay_s,
+        residual_s=time_s - origin_s - paths.rays.time_s,
+        error_s=error_s,
+        weight=weight,
+        shift=shift,
     )
     return NotLocated(reason) if (reason := _implausible(found)) else found
 
@@ -197,80 +202,26 @@ def _corrected(arrivals: Arrivals, corrections: Corrections, rules: Rules) -> tu
     return delay_s, delay_error_s, np.hypot(scatter_s, np.nan_to_num(arrivals.uncertainty_s)) / weight
 
 
-def _posed(
-    arrivals: Arrivals,
-    model: VelocityModel,
-    time_s: Floats,
-    error_s: Floats,
-    start: Start,
-    rules: Rules,
-) -> tuple[Problem, Floats]:
-    """Centred on the station that was reached second, as the first may be a wrong pick."""
-    early = np.argsort(time_s, kind="stable")[1]
-    centre = float(arrivals.latitude[early]), float(arrivals.longitude[early])
-    sites_km = offset_km(*centre, arrivals.latitude, arrivals.longitude)
-    problem = Problem(arrivals, model, time_s, error_s, centre, *sites_km, rules.fixed_depth_km)
-    if start is None or not np.isfinite([start.latitude, start.longitude, start.depth_km]).all():
-        return problem, np.empty((0, 4))
-    return problem, np.array([[*offset_km(*centre, start.latitude, start.longitude), start.depth_km, 0.0]])
+def _searched(
+    arrivals: Arrivals, model: VelocityModel, time_s: Floats, error_s: Floats, start: Start, rules: Rules
+) -> Fit:
+    def centred(latitude: float, longitude: float) -> Problem:
+        sites_km = offset_km(latitude, longitude, arrivals.latitude, arrivals.longitude)
+        return Problem(
+            arrivals, model, time_s, error_s, (latitude, longitude), *sites_km, rules.fixed_depth_km
+        )
+
+    if start is not None and np.isfinite([start.latitude, start.longitude, start.depth_km]).all():
+        problem = centred(start.latitude, start.longitude)
+        fit = best_fit(problem, problem.timed(np.array([[0, 0, start.depth_km, 0]], float)))
+        if not fit.is_poor:
+            return fit
+    second = np.argsort(time_s, kind="stable")[1]  # the first may be a wrong pick
+    problem = centred(arrivals.latitude[second], arrivals.longitude[second])
+    return best_fit(problem, search.grid_points(problem))
 
 
-class _Fit(NamedTuple):
-    problem: Problem
-    point: Floats
-    scale: float  # of the residuals, in assumed errors
-    z: Floats
-    slopes: Floats
-    weight: Floats
-    rivals: Floats  # other points
-    rises: Floats  # their costs above this one's
-
-    @property
-    def is_poor(self) -> bool:
-        return self.scale > 2 or bool(np.mean(self.weight == 0) > 0.25)
-
-
-def _polished(problem: Problem, points: Floats) -> _Fit:
-    points, costs = descend(problem, points, cauchy, 2.0, 0.02, 20)
-    problem, point = problem.around(points[costs.argmin()])
-    rivals = points - np.r_[points[costs.argmin(), :DEPTH], 0, 0]
-    scale = _scale(problem.misfit(point[None])[0][0])
-    for _ in range(3):
-        (point,), (cost,) = descend(problem, point[None], biweight, scale, 5e-4)
-        (z,), (slopes,) = problem.misfit(point[None])
-        weight = biweight(z / scale)[1]
-        if problem.fixed_depth_km is not None:
-            return _Fit(problem, point, scale, z, slopes, weight, np.empty((0, 4)), np.empty(0))
-        spread_km = np.clip(scale * np.sqrt(unit_covariance(slopes, weight, False)[DEPTH, DEPTH]), 0.1, 3)
-        depths_km = np.unique(np.maximum(point[DEPTH] + spread_km * _SCANNED, problem.ground_km(point[None])))
-        others = np.vstack([search.depth_profile(problem, point, depths_km, weight, scale)[0], rivals])
-        rises = biweight(problem.misfit(others)[0] / scale)[0].sum(axis=1) - cost
-        fit = _Fit(problem, point, scale, z, slopes, weight, others - point, rises)
-        if rises.min() > -0.05:
-            break
-        point = problem.in_bounds(others)[rises.argmin()]
-    return fit
-
-
-def _scale(z: Floats) -> float:
-    """From the median of the residuals, less the four that the fit can make zero."""
-    spare = np.sort(np.abs(z))[4:]
-    squares = len(spare) * (MAD_TO_SIGMA * np.median(spare)) ** 2 if len(spare) else 0.0
-    return float(np.sqrt((squares + _PRIOR_FREEDOM) / (len(spare) + _PRIOR_FREEDOM)))
-
-
-def _covariance(fit: _Fit) -> tuple[Floats, Floats]:
-    """From the picks' scatter; and the shift for each pick's delay."""
-    is_fixed = fit.problem.fixed_depth_km is not None
-    unit = unit_covariance(fit.slopes, fit.weight, is_fixed)
-    used = fit.weight > 0
-    freedom = max(int(used.sum()) - 4 + is_fixed, 0) + _PRIOR_FREEDOM
-    variance = (np.sum(fit.z[used] ** 2) + _PRIOR_FREEDOM) / freedom * widening(freedom)
-    covariance = reaching(unit * variance, fit.rivals, fit.rises * fit.scale**2 / variance)
-    return covariance, (fit.slopes * (fit.weight / fit.problem.error_s)[:, None]) @ unit
-
-
-def _depth_status(fit: _Fit, covariance: Floats) -> DepthStatus:
+def _depth_status(fit: Fit, covariance: Floats) -> DepthStatus:
     if fit.problem.fixed_depth_km is not None:
         return DepthStatus.FIXED
     buried_km = fit.point[DEPTH] - fit.problem.ground_km(fit.point[None])[0]

@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 
 from monitor.numeric import Floats
 from monitor.records.columns import Columns
-from monitor.science.location.hypocentre import MAD_TO_SIGMA, Hypocentre, stated_weights, weighted_rms
+from monitor.science.location.fitting import MAD_TO_SIGMA
+from monitor.science.location.hypocentre import Hypocentre, stated_weights, weighted_rms
 from monitor.science.location.search import CUT
 
 LEAST_ERROR_S = 0.002

@@ -6,7 +6,7 @@ Several points are tried at once, which costs little more than one.
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -24,6 +24,7 @@ _TRIAL_DEPTHS_KM = np.array([1.0, 4.0, 9.0, 18.0, 40.0])
 _RINGS = np.geomspace(0.03, 8, 14)  # as shares of the distance to a typical station
 _BEARINGS = np.exp(2j * np.pi * (np.arange(16) + np.arange(len(_RINGS))[:, None] / 2) / 16)
 _NODES = np.r_[0, (_RINGS[:, None] * _BEARINGS).ravel()]  # east + i north
+_MOST_STEPS = 40
 _SPACE = np.diag([1.0, 1.0, 1.0, 0.0])
 
 # Residuals in standard errors, to their costs (the square, for a small one) and weights.
@@ -52,12 +53,15 @@ class Problem:
     north_km: Floats
     fixed_depth_km: float | None
 
-    def around(self, point: Floats) -> tuple[Self, Floats]:
-        """The same problem and point, centred there: only distances from the centre are exact."""
-        latitude, longitude = map(float, moved(*self.centre, *point[:DEPTH]))
-        east_km, north_km = offset_km(latitude, longitude, self.arrivals.latitude, self.arrivals.longitude)
-        centred = replace(self, centre=(latitude, longitude), east_km=east_km, north_km=north_km)
-        return centred, np.r_[0.0, 0.0, point[DEPTH:]]
+    def place_of(self, point: Floats) -> tuple[float, float]:
+        latitude, longitude = moved(*self.centre, point[0], point[1])
+        return float(latitude), float(longitude)
+
+    def around(self, point: Floats) -> Self:
+        """The same problem, centred there: only distances from the centre are exact."""
+        centre = self.place_of(point)
+        east_km, north_km = offset_km(*centre, self.arrivals.latitude, self.arrivals.longitude)
+        return replace(self, centre=centre, east_km=east_km, north_km=north_km)
 
     def ground_km(self, points: Floats) -> Floats:
         """That of the nearest station: there is no map of the heights between them."""
@@ -107,15 +111,20 @@ def grid_points(problem: Problem) -> Floats:
     return problem.in_bounds(np.array(points))
 
 
-def descend(
-    problem: Problem, points: Floats, loss: Loss, scale: float, tolerance_km: float, steps: int = 40
-) -> tuple[Floats, Floats]:
-    """Reweighted Levenberg-Marquardt from each point: where it ends, and the cost there."""
+class Ends(NamedTuple):
+    points: Floats
+    cost: Floats
+    z: Floats  # see `Problem.misfit`
+    slopes: Floats
+
+
+def descend(problem: Problem, points: Floats, loss: Loss, scale: float, tolerance_km: float) -> Ends:
+    """Reweighted Levenberg-Marquardt from each point."""
     points = points.copy()
     z, slopes = problem.misfit(points)
     cost, weight = loss(z / scale)
     total, damping, going = cost.sum(axis=1), np.full(len(points), 1e-4), np.arange(len(points))
-    for _ in range(steps):
+    for _ in range(_MOST_STEPS):
         tried = _stepped(problem, points[going], z[going], slopes[going], weight[going], damping[going])
         is_moving = np.abs(tried - points[going]).max(axis=1) > tolerance_km
         going, tried = going[is_moving], tried[is_moving]
@@ -128,7 +137,7 @@ def descend(
         better = going[gains]
         points[better], total[better] = tried[gains], cost[gains].sum(axis=1)
         z[better], slopes[better], weight[better] = new_z[gains], new_slopes[gains], new_weight[gains]
-    return points, total
+    return Ends(points, total, z, slopes)
 
 
 def depth_profile(
@@ -147,7 +156,7 @@ def _stepped(
     problem: Problem, points: Floats, z: Floats, slopes: Floats, weight: Floats, damping: Floats
 ) -> Floats:
     normal, pull = _normal_equations(z, slopes, weight, damping)
-    free = points + np.linalg.solve(normal, pull[..., None])[..., 0]
+    free = points + _solved(normal, pull)
     bounded = problem.in_bounds(free)
     if (bounded == free).all():
         return free
@@ -158,7 +167,7 @@ def _normal_equations(z: Floats, slopes: Floats, weight: Floats, damping: Floats
     weighted = (slopes * weight[..., None]).mT
     normal = weighted @ slopes
     size = np.trace(normal[:, :3, :3], axis1=1, axis2=2)
-    damped = normal + (damping * size + 1e-12 * size)[:, None, None] * _SPACE + 1e-9 * np.eye(4)
+    damped = normal + ((damping + 1e-12) * size)[:, None, None] * _SPACE + 1e-9 * np.eye(4)
     return damped, np.vecdot(weighted, z[:, None])
 
 
@@ -166,5 +175,8 @@ def _at_depth(normal: Floats, pull: Floats, down_km: Floats) -> Floats:
     """The best step of those that go this far down."""
     normal, pull = normal.copy(), pull.copy()
     normal[:, DEPTH], pull[:, DEPTH] = np.eye(4)[DEPTH], down_km
-    step: Floats = np.linalg.solve(normal, pull[..., None])[..., 0]
-    return step
+    return _solved(normal, pull)
+
+
+def _solved(normal: Floats, pull: Floats) -> Floats:
+    return np.asarray(np.linalg.solve(normal, pull[..., None])[..., 0], float)

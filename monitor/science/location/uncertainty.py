@@ -76,10 +76,11 @@ def reaching(covariance: Floats, offsets: Floats, rises: Floats) -> Floats:
 
     `rises` are their costs above the least, in variances.
     """
+    free = np.flatnonzero(np.diag(covariance)[:3])
     for offset, rise in zip(offsets, rises, strict=True):
         if rise < _ELLIPSOID**2:
             allowed = max(rise, Z_95**2)
-            squared = offset[:3] @ np.linalg.solve(covariance[:3, :3], offset[:3])
+            squared = offset[free] @ np.linalg.solve(covariance[np.ix_(free, free)], offset[free])
             if squared > allowed:
                 covariance = covariance + np.outer(offset, offset) * (1 / allowed - 1 / squared)
     return covariance
