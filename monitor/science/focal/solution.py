@@ -9,8 +9,9 @@ import numpy as np
 from monitor.numeric import Z_95, Floats
 from monitor.records import Mechanism
 from monitor.records.radiation import RayReadings
+from monitor.science.focal.amplitudes import Amplitudes, Levels, Ratios
 from monitor.science.focal.cloud import Cloud
-from monitor.science.focal.likelihood import Amplitudes, Levels, Polarities, Ratios
+from monitor.science.focal.likelihood import Polarities
 from monitor.science.focal.method import Method
 from monitor.science.focal.quality import gaps_deg, grade_of
 from monitor.science.focal.radiation import radiation
@@ -156,7 +157,7 @@ def _explain(amplitudes: Amplitudes, cloud: Cloud) -> _Explained:
     fit, chances = amplitudes.fit(cloud.tensors), cloud.chances
     offset = float(fit.offset @ chances)
     variance = (fit.offset_variance + (fit.offset - offset) ** 2) @ chances
-    residuals = amplitudes.excess(cloud.tensors)[0] @ chances - offset
+    residuals = amplitudes.excess(cloud.tensors, fit.coda)[0] @ chances - offset
     return _Explained(offset, float(np.sqrt(variance)), float(fit.scatter @ chances), residuals)
 
 

@@ -20,6 +20,7 @@ class Noise(NamedTuple):
     takeoff_sd_deg: float = 5.0
     shared_takeoff_sd_deg: float = 0.0  # all rays tilt together, as under a wrong depth
     scattered: float = 0.08  # added to each radiation coefficient
+    coda: float = 0.0  # its power is added to each wave's
     log10_scatter: float = 0.2  # of each amplitude
     wild_share: float = 0.05  # amplitudes that are off by a further factor of about ten
 
@@ -45,6 +46,8 @@ def observed(
     strike, dip, rake = plane
     true = np.array(radiation(strike, dip, rake, azimuth + turn, takeoff_deg + tilt))
     p, sv, sh = true + rng.normal(0, noise.scattered, (3, count))
+    polarity = np.sign(p) * np.where(rng.random(count) < noise.wrong_polarity, -1, 1)
+    p, sv, sh = np.hypot([p, sv, sh], noise.coda)
     wild = (rng.random((2, count)) < noise.wild_share) * rng.normal(0, 1, (2, count))
     p_gain, s_gain = 10 ** (rng.normal(0, noise.log10_scatter, (2, count)) + wild)
     return RayReadings.of(
@@ -52,10 +55,10 @@ def observed(
         site=[f"S{number:02}" for number in range(1, count + 1)],
         azimuth=azimuth,
         takeoff_deg=takeoff_deg,
-        polarity=np.sign(p) * np.where(rng.random(count) < noise.wrong_polarity, -1, 1),
-        log10_sp=np.log10(SP_FACTOR * np.hypot(sv, sh) * s_gain / np.abs(p * p_gain)),
-        p_level_nm=MOMENT_NM * np.abs(p) * p_gain,
-        sh_level_nm=MOMENT_NM * np.abs(sh) * s_gain,
+        polarity=polarity,
+        log10_sp=np.log10(SP_FACTOR * np.hypot(sv, sh) * s_gain / (p * p_gain)),
+        p_level_nm=MOMENT_NM * p * p_gain,
+        sh_level_nm=MOMENT_NM * sh * s_gain,
     )
 
 
