@@ -23,6 +23,7 @@ NAMES = (
     "stress_tensor",
     "regime",
     "stress_drop",
+    "locate",
 )
 
 for name in sys.argv[1:] or NAMES:

@@ -16,7 +16,7 @@ HEADER = ("station", "phase", "correction_s", "error_s", "scatter_s", "picks")
 
 _DELAY = ("corrections", "correction", "delays", "delay", "corr")
 _WIDE = {wave: (*(wave + name for name in _DELAY), wave) for wave in "ps"}
-_NAMES = frozenset((*CODE_NAMES, "phase", *_DELAY, *_WIDE["p"], *_WIDE["s"]))
+_NAMES = frozenset((*CODE_NAMES, "phase", *_DELAY, *_WIDE["p"], *_WIDE["s"])) - {"s"}  # also a unit
 _PER_SECOND = {"s": 1, "sec": 1, "ms": 1000}
 _LONGEST_S = 20
 

@@ -40,7 +40,7 @@ def read_velocity_model(
 ) -> Reading[VelocityModel]:
     """`vp_vs` overrules the file's S speeds."""
     text = table_text(data, source, options)
-    untitled = None if options.columns else _untitled(text)
+    untitled = None if options.columns else _untitled(text, source)
     table = read_table(text, source, replace(options, columns=untitled or options.columns), _NAMES)
     table = replace(table, columns=[_with_unit_apart(each) for each in table.columns])
     vp_column = table.require("vp_km_s", _VP)
@@ -69,7 +69,7 @@ def read_velocity_model(
     return Reading(model, "table", tuple(table.notes))
 
 
-def _untitled(text: str) -> tuple[str, ...] | None:
+def _untitled(text: str, source: str) -> tuple[str, ...] | None:
     """Names for a file of two or three columns of bare numbers, such as HASH's."""
     lines = [line.strip() for line in text.splitlines() if line.strip()]
     rows = [line for line in lines if not line.startswith("#")]
@@ -83,13 +83,17 @@ def _untitled(text: str) -> tuple[str, ...] | None:
     has_decimal_commas = "." not in rows[0] and re.search(r"\d[;\s]+\d", rows[0])
     width = len(re.findall(r"[^;\s]+" if has_decimal_commas else r"[^,;\s]+", rows[0]))
     if width not in (2, 3):
-        return None
+        line = [each.strip() for each in text.splitlines()].index(rows[0]) + 1
+        raise InputError(
+            f"{source}, line {line}: only two or three columns can do without a header; "
+            "add one such as `top_km,vp_km_s,vs_km_s,density`"
+        )
     return _UNTITLED[:width]
 
 
 def _with_unit_apart(column: Column) -> Column:
     name, unit = (_SPEEDS | _GRADIENTS).get(column.name, (column.name, ""))
-    return replace(column, name=name, unit=column.unit or unit)
+    return replace(column, name=name, unit=unit or column.unit)
 
 
 def _refuse(column: Column, is_wrong: NDArray[np.bool_], problem: str) -> None:
