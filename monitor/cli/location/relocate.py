@@ -1,0 +1,97 @@
+"""`relocate`: hypocentres sharpened relative to each other by double differences."""
+
+import sys
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from monitor.cli import options
+from monitor.cli.location.inputs import ModelFile, StationsFile, VpVs
+from monitor.cli.location.relocate_flags import MethodFlags
+from monitor.cli.printing import progress
+from monitor.errors import InputError
+
+
+def _files(description: str, *flags: str) -> Any:
+    return typer.Option(*flags, metavar="FILE", help=description)
+
+
+def _output(flag: str, description: str) -> Any:
+    return options.parsed(flag, options.output_path, "FILE", description)
+
+
+@options.with_flags_of(MethodFlags)
+def relocate(
+    flags: MethodFlags,
+    stations: StationsFile,
+    model: ModelFile,
+    picks: Annotated[
+        Path | None,
+        typer.Argument(
+            metavar="PICKS",
+            help="hypoDD .pha, QuakeML, or a table event,station,phase,time. Or event.sel, with --ct or --cc.",
+        ),
+    ] = None,
+    cc: Annotated[
+        list[Path] | None, _files("Cross-correlation times, as hypoDD's dt.cc.", "--cc", "--dt-cc")
+    ] = None,
+    ct: Annotated[
+        list[Path] | None, _files("Catalog times, as dt.ct. Default: made from the picks.", "--ct", "--dt-ct")
+    ] = None,
+    events: Annotated[
+        Path | None, options.file_option("The events to take and where they start: any catalog.")
+    ] = None,
+    reverse_cc: Annotated[
+        bool, typer.Option("--reverse-cc", help="For correlation times that are event 2 less event 1.")
+    ] = False,
+    vp_vs: VpVs = None,
+    quakeml: Annotated[Path | None, _output("--quakeml", "Also save the events as QuakeML.")] = None,
+    report: Annotated[Path | None, _output("--report", "Also save RMS, clusters and planes as JSON.")] = None,
+    dropped: Annotated[Path | None, _output("--dropped", "Also save the dropped events, and why, as CSV.")] = None,
+    plot: options.Plot = None,
+    plot_cluster: Annotated[int, typer.Option(min=1, metavar="N", help="The cluster to plot; 1 is the largest.")] = 1,
+) -> None:
+    """Sharpen hypocentres relative to each other by double differences, and print them with 95% errors."""
+    timed = [*(ct or ()), *(cc or ())]
+    outputs = {"--quakeml": quakeml, "--report": report, "--dropped": dropped, "--plot": plot}
+    _refuse_overwriting(outputs, [picks, stations, model, events, *timed])
+    from monitor.cli.location import relocate_output, relocate_report
+    from monitor.cli.location.relocate_input import read_start
+    from monitor.cli.location.relocate_times import read_times
+    from monitor.science.relocation.relocate import relocate as solve
+
+    start = read_start(picks, events, stations, model, vp_vs, flags, has_times=bool(timed))
+    differences = read_times(timed, start, reverse_cc, flags)
+    with progress("relocating"):
+        result = solve(start.events, start.arrivals, start.model, differences, start.stations, flags.method())
+    reasons = start.dropped | {each.id: str(each.reason) for each in result.dropped}
+    if dropped:
+        relocate_output.save_dropped(dropped, reasons)
+    relocate_report.note_dropped(reasons, is_saved=bool(dropped))
+    if not len(result.events):
+        raise InputError(
+            f"no two events of {events or picks} could be relocated together; check the stations and the "
+            "starting hypocentres, or try a lower --min-links or a larger --max-separation or --max-distance"
+        )
+    if plot and plot_cluster > result.cluster.max():
+        raise InputError(f"--plot-cluster: the last cluster is {result.cluster.max()}; choose up to that")
+    relocate_output.write_table(sys.stdout, result)
+    relocate_report.note_result(result)
+    if quakeml:
+        relocate_output.save_quakeml(quakeml, result, start.picks)
+    if report:
+        relocate_output.save_json(report, relocate_report.summary(result, reasons))
+    if plot:
+        from monitor.outputs.relocation_plot import plot_relocation
+
+        plot_relocation(plot, result, plot_cluster)
+
+
+def _refuse_overwriting(outputs: dict[str, Path | None], inputs: list[Path | None]) -> None:
+    taken = {path.resolve(): "one of the inputs" for path in inputs if path}
+    for flag, path in outputs.items():
+        if path and path.resolve() in taken:
+            raise InputError(f"{flag}: {path} is {taken[path.resolve()]}; choose another name")
+        if path:
+            taken[path.resolve()] = f"also given to {flag}"
