@@ -31,7 +31,11 @@ def plot_relocation(path: Path, result: Relocation, cluster: int = 1) -> None:
     centre = _centre(after)
     points = [_placed(_local(events, centre), strike) for events in (before, after)]
     title = f"Cluster {cluster}: " * has_others + f"{len(after):,} events relocated"
-    title += f", on a plane of strike {plane.strike:.0f}° and dip {plane.dip:.0f}°" if plane else ", with no clear plane"
+    title += (
+        f", on a plane of strike {plane.strike:.0f}° and dip {plane.dip:.0f}°"
+        if plane
+        else ", with no clear plane"
+    )
     with panels(path, title, 1, by_time=False) as axes:
         # Only the frame is shared: these panels lie in a grid.
         figure = axes[0].figure
@@ -104,7 +108,9 @@ def _draw_errors(panel: Axes, points: Floats, error_km: Floats, view: tuple[int,
     if np.isfinite(error_km).all():
         wide_km, tall_km = Z_95 * np.sqrt(error_km**2 @ _directions(strike)[:, view] ** 2).T
         x, y = points.T
-        panel.errorbar(x, y, tall_km, wide_km, "none", ecolor=GREY, elinewidth=0.5, zorder=0.8, label="95% errors")
+        panel.errorbar(
+            x, y, tall_km, wide_km, "none", ecolor=GREY, elinewidth=0.5, zorder=0.8, label="95% errors"
+        )
 
 
 def _frame(panel: Axes, every: Floats, view: tuple[int, int]) -> None:
@@ -131,7 +137,9 @@ def _label(panel: Axes, word: str, view: tuple[int, int], centre: tuple[float, f
 
 def _draw_clusters(panel: Axes, result: Relocation, shown: int, centre: tuple[float, float]) -> None:
     points = _local(result.events, centre)[:, :2]
-    panel.scatter(points[:, 0], points[:, 1], 8, np.where(result.cluster == shown, ORANGE, BLUE), linewidths=0)
+    panel.scatter(
+        points[:, 0], points[:, 1], 8, np.where(result.cluster == shown, ORANGE, BLUE), linewidths=0
+    )
     for number in {*range(1, min(result.cluster.max(), _MOST_NUMBERED) + 1), shown}:
         east_km, north_km = points[result.cluster == number].mean(axis=0)
         panel.annotate(str(number), (east_km, north_km), xytext=(5, 5), textcoords="offset points")

@@ -2,6 +2,6 @@
 
 from collections.abc import Callable
 
-from monitor.cli.location import locate
+from monitor.cli.location import locate, relocate
 
-COMMANDS: tuple[Callable[..., None], ...] = (locate.locate,)
+COMMANDS: tuple[Callable[..., None], ...] = (locate.locate, relocate.relocate)

@@ -30,7 +30,7 @@ def relocate(
         Path | None,
         typer.Argument(
             metavar="PICKS",
-            help="hypoDD .pha, QuakeML, or a table event,station,phase,time. Or event.sel, with --ct or --cc.",
+            help="hypoDD .pha, QuakeML, or a table event,station,phase,time. Or event.sel, with dt files.",
         ),
     ] = None,
     cc: Annotated[
@@ -48,9 +48,13 @@ def relocate(
     vp_vs: VpVs = None,
     quakeml: Annotated[Path | None, _output("--quakeml", "Also save the events as QuakeML.")] = None,
     report: Annotated[Path | None, _output("--report", "Also save RMS, clusters and planes as JSON.")] = None,
-    dropped: Annotated[Path | None, _output("--dropped", "Also save the dropped events, and why, as CSV.")] = None,
+    dropped: Annotated[
+        Path | None, _output("--dropped", "Also save the dropped events, and why, as CSV.")
+    ] = None,
     plot: options.Plot = None,
-    plot_cluster: Annotated[int, typer.Option(min=1, metavar="N", help="The cluster to plot; 1 is the largest.")] = 1,
+    plot_cluster: Annotated[
+        int, typer.Option(min=1, metavar="N", help="The cluster to plot; 1 is the largest.")
+    ] = 1,
 ) -> None:
     """Sharpen hypocentres relative to each other by double differences, and print them with 95% errors."""
     timed = [*(ct or ()), *(cc or ())]

@@ -26,18 +26,22 @@ class MethodFlags(TableFlags):
         float | None, _km("--max-separation", "Of two events whose picks are paired. Default: 10.")
     ] = None
     neighbours: Annotated[
-        int | None, _count(1, "With how many each event is paired. Default: 10.", "--neighbours", "--neighbors")
+        int | None,
+        _count(1, "With how many each event is paired. Default: 10.", "--neighbours", "--neighbors"),
     ] = None
     min_links: Annotated[int | None, _count(1, "The differences that link two events. Default: 8.")] = None
     max_station_km: Annotated[
         float | None, _km("--max-distance", "Of a station from an event. Default: 200.")
     ] = None
     damping_km: Annotated[
-        float | None, _km("--damping", "The error of a starting hypocentre; less holds it closer. Default: 1.")
+        float | None,
+        _km("--damping", "The error of a starting hypocentre; less holds it closer. Default: 1."),
     ] = None
     cut: Annotated[
         float | None,
-        options.positive_option("--cut", "SIGMAS", "Residuals beyond this are left out in the end. Default: 6."),
+        options.positive_option(
+            "--cut", "SIGMAS", "Residuals beyond this are left out in the end. Default: 6."
+        ),
     ] = None
     correlation_reach_km: Annotated[
         float | None, _km("--max-cc-separation", "Leave out correlations of pairs further apart in the end.")

@@ -1,6 +1,8 @@
 """Where `relocate` starts: which events, at which hypocentres, with which picks."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from itertools import islice
 from math import isfinite, isnan
 from pathlib import Path
 
@@ -12,7 +14,7 @@ from monitor.cli.reading import catalog_of, records_of
 from monitor.cli.table_flags import TableFlags
 from monitor.errors import InputError
 from monitor.formats import hypodd_events, read_file, read_stations
-from monitor.formats.reading import counted
+from monitor.formats.reading import counted, quoted
 from monitor.formats.single import START_CHARACTERS, single_text
 from monitor.records import Catalog, Event, Picks, Stations
 from monitor.records.velocity import VelocityModel
@@ -60,6 +62,11 @@ def read_start(
     return Start(events_file, events, *unpicked, stations, read_model(model_file, vp_vs, flags), {})
 
 
+def sample(names: Iterable[str]) -> str:
+    """Enough to show how they are spelt."""
+    return ", ".join(map(quoted, islice(dict.fromkeys(names), 2))) or "none"
+
+
 def _is_event_list(path: Path, flags: TableFlags) -> bool:
     # A pipe can be read only once.
     text = single_text(read_file(path), str(path), flags.options_for(path)) if path.is_file() else ""
@@ -72,8 +79,8 @@ def _chosen(start: Start, path: Path, flags: TableFlags) -> Start:
     picked = dict.fromkeys([*start.listed.id, *start.picks.event_id])
     if picked.keys().isdisjoint(events.id):
         raise InputError(
-            f"{path} has none of the ids of {start.source}: it has {some_of(events.id[:3]) or 'no events'} "
-            f"where that has {some_of(list(picked)[:3])}; give each event the same id in both"
+            f"{path} has none of the ids of {start.source}: it has {sample(events.id)} "
+            f"where that has {sample(picked)}; give each event the same id in both"
         )
     _refuse_other_events(events, path, start)
     sizes = dict(zip(start.listed.id, start.listed.magnitude, strict=True))
@@ -88,7 +95,11 @@ def _refuse_other_events(events: Catalog, path: Path, start: Start) -> None:
     order = np.argsort(-start.arrivals.time_us)
     times_us = zip(start.arrivals.event_id[order], start.arrivals.time_us[order].tolist(), strict=True)
     first_us = dict(times_us) | dict(zip(start.listed.id, start.listed.time_us.tolist(), strict=True))
-    far = [each.id for each in events if abs(first_us.get(each.id, each.time_us) - each.time_us) > _MOST_REVISION_US]
+    far = [
+        each.id
+        for each in events
+        if abs(first_us.get(each.id, each.time_us) - each.time_us) > _MOST_REVISION_US
+    ]
     if far:
         raise InputError(
             f"{path} and {start.source} put events of the same id over a minute apart ({some_of(far)}); "
@@ -104,7 +115,9 @@ def _located(start: Start) -> Start:
         return start
     from monitor.science.location.corrections import locate_all
 
-    note(f"{start.source}: locating {counted(len(wanted), 'event')} with no hypocentre first, as `locate` does")
+    note(
+        f"{start.source}: locating {counted(len(wanted), 'event')} with no hypocentre first, as `locate` does"
+    )
     is_wanted = np.array([name not in settled for name in start.arrivals.event_id], bool)
     with progress("locating"):
         located = locate_all(start.arrivals[is_wanted], start.model)

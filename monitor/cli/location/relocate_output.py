@@ -46,7 +46,9 @@ def save_quakeml(path: Path, result: Relocation, picks: Picks) -> None:
         phases[pick.event_id].append(Phase(pick))
     uses = result.catalog, result.correlation
     counts = np.array([use.p_count + use.s_count for use in uses])
-    rms_s = np.sqrt(np.nansum(counts * np.array([use.rms_s for use in uses]) ** 2, axis=0) / counts.sum(axis=0))
+    rms_s = np.sqrt(
+        np.nansum(counts * np.array([use.rms_s for use in uses]) ** 2, axis=0) / counts.sum(axis=0)
+    )
     solutions = (
         Solution(
             event,

@@ -33,11 +33,14 @@ def note_dropped(reasons: dict[str, str], is_saved: bool) -> None:
 def note_result(result: Relocation) -> None:
     clusters = int(result.cluster.max())
     note(f"relocated {counted(len(result.events), 'event')} in {counted(clusters, 'cluster')}")
-    for kind, before, after in zip(Misfits._fields, result.stages[0].before, result.stages[-1].after, strict=True):
+    for kind, before, after in zip(
+        Misfits._fields, result.stages[0].before, result.stages[-1].after, strict=True
+    ):
         if after.kept:
             note(
                 f"{kind} times: weighted RMS {before.weighted_rms_s * 1e3:.1f} ms before and "
-                f"{after.weighted_rms_s * 1e3:.1f} ms after; {after.share_kept:.0%} of {after.offered:,} kept"
+                f"{after.weighted_rms_s * 1e3:.1f} ms after; "
+                f"{after.share_kept:.0%} of {after.offered:,} kept"
             )
         elif after.offered:
             note(f"{kind} times: none of {after.offered:,} kept")
@@ -60,7 +63,9 @@ def summary(result: Relocation, reasons: dict[str, str]) -> dict[str, Any]:
     return {
         "events": len(result.events),
         **_fit(result.stages[0].before, result.stages[-1].after),
-        "stages": [{"iterations": each.iterations, **_fit(each.before, each.after)} for each in result.stages],
+        "stages": [
+            {"iterations": each.iterations, **_fit(each.before, each.after)} for each in result.stages
+        ],
         "clusters": [_cluster(result, number) for number in range(1, int(result.cluster.max()) + 1)],
         "dropped": [{"id": name, "reason": reason} for name, reason in reasons.items()],
     }

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from monitor.cli.location.inputs import some_of
-from monitor.cli.location.relocate_input import Start
+from monitor.cli.location.relocate_input import Start, sample
 from monitor.cli.printing import note
 from monitor.cli.reading import records_of
 from monitor.cli.table_flags import TableFlags
@@ -29,8 +29,8 @@ def read_times(paths: list[Path], start: Start, reverse_cc: bool, flags: TableFl
     catalog = _joined([each for each in files.values() if not each.is_correlation.any()])
     if not len(start.arrivals):
         note(
-            f"{start.source}: with no picks to check them by, its origin times are taken to be those that the "
-            "differential times were made with"
+            f"{start.source}: with no picks to check them by, its origin times are taken to be those "
+            "that the differential times were made with"
         )
     checked = []
     for path, given in files.items():
@@ -47,7 +47,9 @@ def read_times(paths: list[Path], start: Start, reverse_cc: bool, flags: TableFl
 
 def _joined(parts: list[Differences]) -> Differences:
     parts = [Differences.from_rows([]), *parts]
-    return Differences(*(np.concatenate([getattr(part, each.name) for part in parts]) for each in fields(Differences)))
+    return Differences(
+        *(np.concatenate([getattr(part, each.name) for part in parts]) for each in fields(Differences))
+    )
 
 
 def _matched(path: Path, given: Differences, start: Start) -> Differences:
@@ -59,34 +61,40 @@ def _matched(path: Path, given: Differences, start: Start) -> Differences:
         name: name if name in known else by_number.get(name.lstrip("0"), "")
         for name in {*given.first_id, *given.second_id}
     }
-    first_id, second_id = (np.array([spelt[name] for name in ids], object) for ids in (given.first_id, given.second_id))
+    first_id, second_id = (
+        np.array([spelt[name] for name in ids], object) for ids in (given.first_id, given.second_id)
+    )
     has_events = (first_id != "") & (second_id != "")
     strangers = sorted(name for name, own in spelt.items() if not own)
     if not has_events.any():
         raise InputError(
-            f"{path} has no usable pair of the events of {start.source}: it names {some_of(sorted(spelt)[:3]) or 'none'} "
-            f"where that has {some_of(start.events.id[:3]) or 'none'}; give each event the same id in both"
+            f"{path} has no usable pair of the events of {start.source}: it has {sample(sorted(spelt))} "
+            f"where that has {sample(start.events.id)}; give each event the same id in both"
         )
     if strangers:
         note(
-            f"{path}: left out {counted(int(np.sum(~has_events)), 'time')} of {counted(len(strangers), 'event')} "
-            f"with no start in {start.source}: {some_of(strangers)}"
+            f"{path}: left out {counted(int(np.sum(~has_events)), 'time')} of "
+            f"{counted(len(strangers), 'event')} with no start in {start.source}: {some_of(strangers)}"
         )
     given = replace(given, first_id=first_id, second_id=second_id)[has_events]
     counts = Counter(given.station)
-    unlisted = {name: n for name, n in counts.most_common() if not start.stations.find(*name.rpartition(".")[::2])}
+    unlisted = {
+        name: n for name, n in counts.most_common() if not start.stations.find(*name.rpartition(".")[::2])
+    }
     if len(unlisted) == len(counts):
         raise InputError(
-            f"{path} names none of the stations of --stations: it has {some_of(list(counts)[:3])} where that has "
-            f"{some_of(start.stations.station[:3]) or 'none'}; use the same codes in both"
+            f"{path} names none of the stations of --stations: it has {sample(counts)} where that has "
+            f"{sample(start.stations.station)}; use the same codes in both"
         )
     if unlisted:
         named = some_of(f"{name} ({count:,})" for name, count in unlisted.items())
-        note(f"{path}: left out {counted(sum(unlisted.values()), 'time')} at stations that are not listed: {named}")
+        note(f"{path}: left out {counted(sum(unlisted.values()), 'time')} at unlisted stations: {named}")
     return given
 
 
-def _check_sign(path: Path, comparison: Comparison, reference_s: Floats, start: Start, is_reversed: bool) -> None:
+def _check_sign(
+    path: Path, comparison: Comparison, reference_s: Floats, start: Start, is_reversed: bool
+) -> None:
     remedy = "swap the ids of each pair"
     if comparison.differences.is_correlation.any():
         remedy = "leave out --reverse-cc" if is_reversed else "add --reverse-cc"
@@ -97,7 +105,10 @@ def _check_sign(path: Path, comparison: Comparison, reference_s: Floats, start: 
             f"catalog differences; {remedy}"
         )
     # The starting hypocentres are a weaker witness, as their errors may exceed their separations.
-    if not trend.is_sure and (trend := comparison.trend(comparison.from_hypocentres(start.model))).is_reversed:
+    if (
+        not trend.is_sure
+        and (trend := comparison.trend(comparison.from_hypocentres(start.model))).is_reversed
+    ):
         note(
             f"{wrong}: {trend.share_opposing:.0%} of its times go against the starting hypocentres, and the "
             f"result may be their mirror image; if so, {remedy}"
@@ -117,6 +128,6 @@ def _on_starting_times(path: Path, comparison: Comparison, reference_s: Floats, 
         note(
             f"{path}: the catalog differences show that it was made with other origin times, typically "
             f"{np.median(np.abs(late_s[late_s != 0])):.2f} s off; corrected those of "
-            f"{counted(np.count_nonzero(late_s), 'event')}"
+            f"{counted(int(np.count_nonzero(late_s)), 'event')}"
         )
     return aligned

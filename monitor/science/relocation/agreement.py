@@ -86,7 +86,9 @@ class Comparison:
             *site, sensor_km = np.array([places[name] for name in self._sites])[wave // 2].T
             source = self._events[event]
             distance_km = np.hypot(*offset_km(source.latitude, source.longitude, *site))
-            times_s[row, known] = trace(model, wave % 2 == 1, distance_km, source.depth_km, sensor_km).time_s[back]
+            times_s[row, known] = trace(model, wave % 2 == 1, distance_km, source.depth_km, sensor_km).time_s[
+                back
+            ]
         return np.subtract(*times_s)
 
     def rebased(self, origins: Catalog) -> Floats:
@@ -129,7 +131,9 @@ class Comparison:
             for name in set(differences.station)
             if (found := self._stations.find(*name.rpartition(".")[::2]))
         }
-        first, second = (numbers_of(ids, self._numbers) for ids in (differences.first_id, differences.second_id))
+        first, second = (
+            numbers_of(ids, self._numbers) for ids in (differences.first_id, differences.second_id)
+        )
         return first, second, 2 * numbers_of(differences.station, sites) + differences.is_s
 
     def _key(self, owner: Indices, wave: Indices) -> Indices:
