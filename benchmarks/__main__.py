@@ -24,6 +24,8 @@ NAMES = (
     "regime",
     "stress_drop",
     "locate",
+    "mechanisms",
+    "mechanism_errors",
 )
 
 for name in sys.argv[1:] or NAMES:

@@ -90,11 +90,9 @@ class Amplitudes(ABC):
         """A mean, reweighted until wild readings count for little."""
         weights = 1 / variance
         for _ in range(4):
-            offset: Singles = (
-                self._votes @ (weights * excess) / (self._votes @ weights + self._offset_precision)
-            )
+            offset = self._votes @ (weights * excess) / (self._votes @ weights + self._offset_precision)
             weights = (_FREEDOM + 1) / (_FREEDOM * variance + (excess - offset) ** 2)
-        return offset
+        return np.asarray(offset, np.float32)
 
 
 class Levels(Amplitudes):

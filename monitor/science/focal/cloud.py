@@ -34,18 +34,19 @@ class Cloud(NamedTuple):
         kept, repeats = np.unique(steps, return_counts=True)
         return type(self)(self.axes[:, kept], self.tensors[:, kept], repeats / count)
 
-    def families(self) -> tuple[Family, Family | None]:
-        """The likeliest, and any other that is distinct from it and likely too."""
-        starts = self._mean(self.chances), self._likeliest(self.chances)
+    def preferred(self) -> tuple[Axes, Family | None]:
+        """The mean. If there are two distinct families, the mean of the likelier, and the other as its rival."""
+        mean = self._mean(self.chances)
+        starts = mean, self._likeliest(self.chances)
         first = max(map(self._family, starts), key=lambda each: each.chance)
         rest = self.chances * (self.angles_to(first.centre) > _FAMILY_DEG)
         if rest.sum() < _RIVAL_CHANCE:
-            return first, None
+            return mean, None
         # From the mere skirt of the first family, the centre slides back into it.
         centre = self._family(self._likeliest(rest), _FAMILY_DEG * 2 / 3).centre
         chance = float(rest @ (self.angles_to(centre) <= _FAMILY_DEG))
         is_rival = chance >= _RIVAL_CHANCE and kagan_angle(centre, first.centre) > _FAMILY_DEG
-        return first, Family(centre, chance) if is_rival else None
+        return (first.centre, Family(centre, chance)) if is_rival else (mean, None)
 
     def _family(self, centre: Axes, reach_deg: float = _FAMILY_DEG) -> Family:
         """The centre moves to the mean of the mechanisms round it until it stays."""

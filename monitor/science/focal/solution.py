@@ -103,9 +103,9 @@ def solve(readings: RayReadings, method: Method = Method()) -> Solution | Unsolv
     levels, ratios = Levels(readings), Ratios(readings)
     cloud, near_best = search(polarities, [levels, ratios], method)
 
-    family, rival = cloud.families()
-    plane, auxiliary = _planes(family.centre)
-    angles = np.hypot(cloud.angles_to(family.centre), hypot(method.step_deg / 2, _SHARED_DEG))
+    centre, rival = cloud.preferred()
+    plane, auxiliary = _planes(centre)
+    angles = np.hypot(cloud.angles_to(centre), hypot(method.step_deg / 2, _SHARED_DEG))
     uncertainty_deg = float(np.sqrt(cloud.chances @ angles**2))
     predicted = radiation(*plane, readings.azimuth, readings.takeoff_deg).p
     contradicted = float(np.average(predicted * readings.polarity < 0, weights=np.abs(readings.polarity)))

@@ -25,6 +25,9 @@ class Noise(NamedTuple):
     wild_share: float = 0.05  # amplitudes that are off by a further factor of about ten
 
 
+ROUGH = Noise(0.1, 4.0, 8.0, 5.0, 0.15, coda=0.2, log10_scatter=0.3, wild_share=0.1)
+
+
 def random_plane(rng: np.random.Generator) -> Floats:
     """Strike, dip and rake, with every orientation equally likely."""
     return np.array([rng.uniform(0, 360), np.degrees(np.arccos(rng.random())), rng.uniform(-180, 180)])
