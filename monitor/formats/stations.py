@@ -1,7 +1,7 @@
 """Seismic stations, in a format told from the content."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import UTC
 
@@ -26,12 +26,15 @@ from monitor.formats.tables import (
 from monitor.formats.tables.numbers import MISSING, tidy
 from monitor.formats.tables.position import LATITUDE, LONGITUDE
 from monitor.records import Stations
+from monitor.records.stations import are_roots, geophone_roots
 from monitor.times import EARLIEST_US, LATEST_US
 
 _ELEVATION = ("elevation", "elev", "ele", "altitude", "alt", "height", "stel", "標高")
 _DEPTH = ("sensordepth", "depth", "localdepth", "burial", "stdp", "深さ")
 START = ("start", "starttime", "startdate", "ondate")
 END = ("end", "endtime", "enddate", "offdate")
+_NATURAL = ("naturalhz", "naturalfrequency", "naturalfreq", "natural", "固有周波数")
+_MOST_DAMPING = 10  # more is a percentage
 _NAMES = frozenset((*CODE_NAMES, *LATITUDE, *LONGITUDE, *_ELEVATION, *_DEPTH))
 _PER_METRE = {"m": 1, "km": 0.001, "ft": 1 / 0.3048}
 _HEIGHT_LIMIT_M = 13_000
@@ -81,6 +84,7 @@ def _stations(table: Table, options: TableOptions) -> Stations:
         raise InputError(f"{where}: the station has no position; give it one, or remove it")
     unit = table.find(("inputunit", "inputunits", "sensitivityinput", "scaleunits"))
     sensitivity = _numbers(table, ("sensitivity", "gain", "scale"))
+    poles, zeros = zip(*_roots(table, len(position[0])), strict=True) if len(position[0]) else ((), ())
     return Stations.of(
         **codes,
         latitude=position[0],
@@ -94,7 +98,28 @@ def _stations(table: Table, options: TableOptions) -> Stations:
         sensitivity=np.where(sensitivity == 0, np.nan, sensitivity),
         sensitivity_hz=_numbers(table, ("sensitivityhz", "scalefreq", "scalefrequency")),
         input_unit=[text.upper() for text in read_texts(unit)] if unit else "",
+        poles=poles,
+        zeros=zeros,
     )
+
+
+def _roots(table: Table, count: int) -> Iterator[tuple[str, str]]:
+    """Each row's poles and zeros: as listed, or those of a geophone of its natural frequency and damping."""
+    listed = (table.find((name,)) for name in ("poles", "zeros"))
+    texts = [[cell.strip() for cell in column.cells] if column else [""] * count for column in listed]
+    natural_hz, damping = (np.resize(_numbers(table, names), count) for names in (_NATURAL, ("damping",)))
+    for row, (poles, zeros, hz, share) in enumerate(zip(*texts, natural_hz, damping, strict=True)):
+        if poles and are_roots(poles) and are_roots(zeros):
+            yield poles, zeros
+        elif np.isnan(hz):
+            yield "", ""
+        elif 0 < hz < np.inf and 0 < share < _MOST_DAMPING:
+            yield geophone_roots(hz, share)
+        else:
+            raise InputError(
+                f"{table.columns[0].where(row)}: a geophone needs a `natural_hz` above 0 and a `damping` that is "
+                "a share of critical, such as 0.7; give both, or neither"
+            )
 
 
 def _numbers(

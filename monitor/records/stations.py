@@ -104,6 +104,17 @@ class Stations(Columns[Station]):
         return dict(rows)
 
 
+def parse_roots(text: str) -> NDArray[np.complex128]:
+    return np.array([complex(root) for root in text.split()], complex)
+
+
+def are_roots(text: str) -> bool:
+    try:
+        return bool(np.isfinite(parse_roots(text)).all())
+    except ValueError:
+        return False
+
+
 def geophone_roots(natural_hz: float, damping: float) -> tuple[str, str]:
     """The `poles` and `zeros` of a moving-coil sensor of velocity."""
     poles = 2 * np.pi * natural_hz * np.roots([1, 2 * damping, 1])

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from math import isfinite
 from typing import NamedTuple
 
 import numpy as np
@@ -104,9 +103,12 @@ def window_of(event: Event, site: Site, wave: str) -> tuple[float, float, float]
     return onset_us - lead * length_s * SECOND_US, quiet_until_us - length_s * SECOND_US, length_s
 
 
+def expected_corner_hz(event: Event, wave: str) -> float:
+    """From the listed magnitude, so NaN if there is none."""
+    return usual_corner_hz(moment_of(event.magnitude), "P" if wave == "P" else "S", Rock())
+
+
 def _full_window_s(event: Event, wave: str) -> float:
-    """The paper's, or longer if the listed magnitude puts the corner too low for that."""
-    if not isfinite(event.magnitude):
-        return _PAPER_WINDOW_S[wave]
-    corner_hz = usual_corner_hz(moment_of(event.magnitude), "P" if wave == "P" else "S", Rock())
-    return min(max(_PAPER_WINDOW_S[wave], _USUAL_CORNER_CYCLES / corner_hz), _LONGEST_S)
+    """The paper's, or longer if the corner is expected to be too low for that."""
+    needed_s = _USUAL_CORNER_CYCLES / expected_corner_hz(event, wave)
+    return min(float(np.fmax(_PAPER_WINDOW_S[wave], needed_s)), _LONGEST_S)

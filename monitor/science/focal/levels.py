@@ -9,10 +9,10 @@ import numpy as np
 from monitor.records import Event, Stations
 from monitor.records.radiation import RayReading, RayReadings
 from monitor.records.velocity import VelocityModel
-from monitor.science.focal.level_windows import WAVES, Site, sites_of, window_of
+from monitor.science.focal.level_windows import WAVES, Site, expected_corner_hz, sites_of, window_of
 from monitor.science.focal.propagation import Path
 from monitor.science.focal.sensors import Channel, Component
-from monitor.science.focal.spectrum import LevelFit, fit_level
+from monitor.science.focal.spectrum import CORNER_TOO_LOW, LevelFit, fit_level
 from monitor.science.location.arrivals import sensor_depth_km
 from monitor.science.location.rays import trace
 from monitor.science.source.spectra import FREQUENCIES_HZ
@@ -87,6 +87,10 @@ def with_levels(
                     reasons.append(str(error))
             else:
                 left_out.append(LeftOut(site.name, wave, reasons[0]))
+    # With no magnitude to warn of a large event, the few fits that pass are those that err low.
+    if np.isnan(event.magnitude) and sum(each.reason == CORNER_TOO_LOW for each in left_out) > len(measured):
+        left_out += [LeftOut(each.site, each.wave, CORNER_TOO_LOW) for each in measured]
+        measured = []
     for level in _outlying(measured):
         measured.remove(level)
         left_out.append(
@@ -116,7 +120,8 @@ def _measure(
     except UnusableError as error:
         raise UnusableError(f"the noise before P cannot be measured: {error}") from None
     ray = trace(model, is_s, *ends_km)
-    fit = fit_level(signal / path_energy, noise / path_energy, float(ray.time_s), signal_to_noise)
+    expected = float(ray.time_s), expected_corner_hz(event, wave)
+    fit = fit_level(signal / path_energy, noise / path_energy, *expected, signal_to_noise)
     direction = site.azimuth, float(ray.takeoff_deg), site.distance_km
     return Level(site.name, wave, *direction, fit, component.flat_from_hz)
 

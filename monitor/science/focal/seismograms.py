@@ -13,6 +13,7 @@ from monitor.numeric import Floats
 from monitor.records import Span, Station
 from monitor.records.ellipsoid import offset_km
 from monitor.records.mechanisms import Mechanism
+from monitor.records.stations import parse_roots
 from monitor.records.velocity import VelocityModel
 from monitor.science.location.rays import trace
 from monitor.science.source.crack import K, moment_of
@@ -173,7 +174,7 @@ def _noise(rng: np.random.Generator, ground: Ground, hz: Floats, count: int) -> 
 
 def _response(channel: Station, hz: Floats) -> Spectra:
     """Counts for each metre a second."""
-    zeros, poles = (np.poly([complex(z) for z in each.split()]) for each in (channel.zeros, channel.poles))
+    zeros, poles = (np.poly(parse_roots(each)) for each in (channel.zeros, channel.poles))
     s = 2j * np.pi * np.append(hz, channel.sensitivity_hz)
     shape = np.polyval(np.atleast_1d(zeros), s) / np.polyval(np.atleast_1d(poles), s)
     extra = s[:-1] if channel.input_unit == "M/S**2" else 1

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from monitor.numeric import Floats
 from monitor.records import Station
+from monitor.records.stations import parse_roots
 from monitor.science.source.spectra import FREQUENCIES_HZ, fourier, smoothed
 from monitor.science.source.windows import Recording, UnusableError, cut, require_sound
 from monitor.science.stressfield.geometry import line_vector
@@ -23,7 +24,8 @@ _OFF_LINE = 0.06  # about 3 degrees
 # Where a sensor of unknown response is taken to be flat, by the kinds that SEED's codes tell apart.
 _FLAT_FROM_HZ = {"broadband": 0.1, "short period": 3.0, "geophone": 8.0}
 # Further down its slope, a small error in a sensor's stated response is a large one in the motion.
-_LEAST_RESPONSE = 0.1
+_LEAST_RESPONSE = 0.05
+_FAR_ABOVE_HZ = 1000.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +52,9 @@ class Channel:
     @property
     def unit(self) -> tuple[float, int]:
         """The size in metres of the unit that the gain is for, and how often it is divided by seconds."""
+        if not isfinite(self.recording.sensitivity) or self.recording.sensitivity == 0:
+            raise UnusableError("the gain is not known; give the channel's sensitivity")
+        # A gain that came with a pick is for metres a second.
         name = self.listed.input_unit.replace(" ", "") if isfinite(self.listed.sensitivity) else ""
         if not name and len(self.code) == 3 and self.code[1] not in "HP":
             raise UnusableError("the gain's unit is not known; give the station's input_unit")
@@ -59,7 +64,9 @@ class Channel:
 
     @property
     def has_response(self) -> bool:
-        return bool(self.listed.poles) and self.listed.sensitivity_hz > 0
+        """A gain with no stated frequency is that of a geophone's flat part."""
+        poles, zeros = self.listed.poles.split(), self.listed.zeros.split()
+        return bool(poles) and (self.listed.sensitivity_hz > 0 or len(poles) == len(zeros))
 
     @property
     def flat_from_hz(self) -> float:
@@ -75,19 +82,21 @@ class Channel:
         """The response over the gain."""
         if not self.has_response:
             return np.ones(len(hz), complex)
-        s = 2j * np.pi * np.append(hz, self.listed.sensitivity_hz)[:, None]
-        zeros, poles = ([complex(z) for z in each.split()] for each in (self.listed.zeros, self.listed.poles))
-        response = np.prod(s - np.array(zeros), axis=1) / np.prod(s - np.array(poles), axis=1)
+        stated_hz = self.listed.sensitivity_hz if self.listed.sensitivity_hz > 0 else _FAR_ABOVE_HZ
+        s = 2j * np.pi * np.append(hz, stated_hz)[:, None]
+        zeros, poles = parse_roots(self.listed.zeros), parse_roots(self.listed.poles)
+        response = np.prod(s - zeros, axis=1) / np.prod(s - poles, axis=1)
         return np.asarray(response[:-1] / abs(response[-1]))
 
     def counts_per_metre(self, hz: Floats) -> NDArray[np.complex128]:
-        gain = self.recording.sensitivity
-        if not isfinite(gain) or gain == 0:
-            raise UnusableError("the gain is not known; give the channel's sensitivity")
-        metres, order = self.unit
-        # Files hold a gain of 1 in place of an unknown one. No digitiser counts in whole metres a second.
-        if abs(gain) == metres == 1 and all((each.counts % 1 == 0).all() for each in self.recording.pieces):
+        gain, (metres, order) = self.recording.sensitivity, self.unit
+        # Files hold a gain of 1 in place of an unknown one, or for samples that have been converted.
+        is_converted = abs(gain) == 1
+        if is_converted and metres == 1 and all((each.counts % 1 == 0).all() for each in self.recording.pieces):
             raise UnusableError("a gain of 1 cannot be that of counts; give the channel's sensitivity")
+        is_described = is_converted or (self.has_response and self.listed.channel)
+        if not is_described and (order == 0 or (self.code[1:2] == "N" and order != 2)):
+            raise UnusableError("the gain is not for the motion that the sensor follows; check its input_unit")
         return np.asarray(gain / metres * (2j * np.pi * hz) ** order * self.shape(hz))
 
 

@@ -1,5 +1,6 @@
 """The low-frequency level of a displacement spectrum, by fitting Boatwright's (1978) omega-square model."""
 
+from math import hypot, nan
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +9,7 @@ from monitor.numeric import Floats
 from monitor.science.source.spectra import FREQUENCIES_HZ, evened, longest_run
 from monitor.science.source.windows import UnusableError
 
+CORNER_TOO_LOW = "the corner is too low for the usable band"
 _LEAST_STEPS = 7  # an octave
 _CORNERS, _LOSSES = 40, 25
 # t* is sought up to that of this Q along the whole path, and this much more under the station.
@@ -15,19 +17,25 @@ _LEAST_Q, _SITE_T_STAR_S = 50.0, 0.04
 # Neighbouring frequencies are averaged, so only one in this many is news.
 _STEPS_ALIKE = 5
 _LEAST_SCATTER, _MOST_SCATTER, _MOST_SD = 0.04, 0.3, 0.2  # in log10
+_CODA_SD = 0.04  # of the level, from scattered waves in the window
 _LEAST_PLATEAU = 1.5  # the corner over the band's lowest frequency
 
 
 class LevelFit(NamedTuple):
     level: float  # in the spectrum's unit
-    log10_sd: float  # from the trade-off with the corner and t*, and the scatter about the fit
+    log10_sd: float  # from the trade-off with the corner and t*, the scatter about the fit, and coda
     corner_hz: float  # it trades off with t*: not for a stress drop
     t_star_s: float
     band_hz: tuple[float, float]
 
 
-def fit_level(signal: Floats, noise: Floats, travel_s: float, signal_to_noise: float = 3.0) -> LevelFit:
-    """From energies at `FREQUENCIES_HZ`: a grid over corner and t*, and the level by least squares."""
+def fit_level(
+    signal: Floats, noise: Floats, travel_s: float, usual_corner_hz: float = nan, signal_to_noise: float = 3.0
+) -> LevelFit:
+    """From energies at `FREQUENCIES_HZ`: a grid over corner and t*, and the level by least squares.
+
+    A piece of a long pulse can pass for a small event, so a corner expected under the band is refused too.
+    """
     is_held = np.isfinite(signal) & np.isfinite(noise)
     if is_held.sum() < _LEAST_STEPS:
         raise UnusableError("the window and the sensor leave less than an octave")
@@ -46,8 +54,8 @@ def fit_level(signal: Floats, noise: Floats, travel_s: float, signal_to_noise: f
     residual = np.log10(observed / (shapes @ near + 1e-300)) / 2
     levels, misfit = residual.mean(axis=-1), residual.var(axis=-1)
     corner, loss = divmod(int(misfit.argmin()), _LOSSES)
-    if corners_hz[corner] < _LEAST_PLATEAU * hz[0]:
-        raise UnusableError("the corner is not above the usable band's low end")
+    if np.fmin(corners_hz[corner], usual_corner_hz) < _LEAST_PLATEAU * hz[0]:
+        raise UnusableError(CORNER_TOO_LOW)
     if misfit.min() > _MOST_SCATTER**2:
         raise UnusableError("the spectrum is not that of an earthquake")
 
@@ -57,4 +65,5 @@ def fit_level(signal: Floats, noise: Floats, travel_s: float, signal_to_noise: f
     sd = float(np.sqrt(np.average((levels - level) ** 2, weights=likelihood) + variance))
     if sd > _MOST_SD:
         raise UnusableError("the usable band does not fix the level")
-    return LevelFit(10**level, sd, corners_hz[corner], t_stars_s[loss], (hz[0], hz[-1]))
+    band_hz = float(hz[0]), float(hz[-1])
+    return LevelFit(float(10**level), hypot(sd, _CODA_SD), corners_hz[corner], t_stars_s[loss], band_hz)
