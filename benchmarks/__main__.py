@@ -26,6 +26,7 @@ NAMES = (
     "locate",
     "mechanisms",
     "mechanism_errors",
+    "levels",
 )
 
 for name in sys.argv[1:] or NAMES:

@@ -9,7 +9,9 @@ import numpy as np
 
 from benchmarks.report import DATA, has_data, table
 from monitor.numeric import Z_95
+from monitor.records.radiation import RayReadings
 from monitor.science.focal.corrections import solve_all
+from monitor.science.focal.radiation import radiation
 from monitor.science.focal.simulation import simulate_sequence
 from monitor.science.focal.solution import solve
 from monitor.science.source.crack import magnitude_of
@@ -23,7 +25,8 @@ from tests.support.levels import (
 )
 
 _FIRST_SEED, _NETWORKS, _EVENTS = 5000, 8, 16
-_MEAN_P_RADIATION = 0.52
+_MEAN_P_RADIATION = 0.52  # in root mean square
+_SAN_ANDREAS = (140.0, 90.0, 180.0)
 
 
 def _mechanisms() -> Iterator[list[object]]:
@@ -33,7 +36,7 @@ def _mechanisms() -> Iterator[list[object]]:
             rng = np.random.default_rng(seed)
             truth = simulate_sequence(rng, _EVENTS, mainshock_mw=None, site_spread=site_spread)
             events = with_eight_polarities(rng, truth)
-            together = type(events[0]).from_rows(row for each in events for row in each)
+            together = RayReadings.from_rows(row for each in events for row in each)
             runs = (
                 [solve(without_levels(each)) for each in events],
                 [solve(each) for each in events],
@@ -63,24 +66,34 @@ def _levels() -> Iterator[list[object]]:
             found.append((len(levels.measured), level_errors(levels, truth, "1")))
         error, sd = np.vstack([each for _, each in found]).T
         figures = f"{error.mean():+.3f}", f"{error.std():.3f}", f"{np.mean(np.abs(error) < Z_95 * sd):.0%}"
-        yield [mw, f"{np.mean([count for count, _ in found]):.1f}", *figures, f"{1000 * np.median(cpu_s):.0f}"]
+        yield [
+            mw,
+            f"{np.mean([count for count, _ in found]):.1f}",
+            *figures,
+            f"{1000 * np.median(cpu_s):.0f}",
+        ]
 
 
 def _parkfield() -> Iterator[list[object]]:
     with (DATA / "spectra" / "events.csv").open() as lines:
         for row in csv.DictReader(lines):
             levels = parkfield_levels(DATA / "spectra", row["event"])
-            found = [each.fit.level / _MEAN_P_RADIATION for each in levels.measured]
-            mw = f"{magnitude_of(np.sqrt(np.mean(np.square(found)))):.2f}" if found else ""
-            middle = f"{magnitude_of(np.median(found)):.2f}" if found else ""
-            yield [row["event"], len(found), mw, middle, f"{magnitude_of(float(row['moment_nm'])):.2f}"]
+            found = np.array([each.fit.level for each in levels.measured])
+            rays = np.array([(each.azimuth, each.takeoff_deg) for each in levels.measured]).T
+            pattern = radiation(*_SAN_ANDREAS, *rays).p
+            moments_nm = (
+                np.sqrt(np.mean(found**2)) / _MEAN_P_RADIATION,
+                np.sqrt(np.mean(found**2) / np.mean(pattern**2)),
+                float(row["moment_nm"]),
+            )
+            yield [row["event"], len(found), *(f"{magnitude_of(each):.2f}" for each in moments_nm)]
 
 
 def main() -> None:
+    angles = ["Median Kagan", "90th centile", "In 95% angle"]
     table(
         "Simulated events with eight polarities (target: levels halve the median error, Mw within 0.1)",
-        ["Site gains, log10", "Data", "Events", "Median Kagan", "90th centile", "In 95% angle"]
-        + ["Mw bias", "Mw within 0.1", "Mw in 95% limits"],
+        ["Site gains, log10", "Data", "Events", *angles, "Mw bias", "Mw within 0.1", "Mw in 95% limits"],
         _mechanisms(),
     )
     table(
@@ -89,5 +102,5 @@ def main() -> None:
         _levels(),
     )
     if has_data("Moments at Parkfield"):
-        header = ["Event", "P levels", "Mw, from their RMS", "From their median", "Listed"]
-        table("Parkfield, with a mean radiation coefficient", header, _parkfield())
+        header = ["Event", "P levels", "Mw, mean radiation", "Mw, as the San Andreas slips", "Listed"]
+        table("Parkfield, from the root mean square of the P levels", header, _parkfield())

@@ -117,8 +117,8 @@ def _roots(table: Table, count: int) -> Iterator[tuple[str, str]]:
             yield geophone_roots(hz, share)
         else:
             raise InputError(
-                f"{table.columns[0].where(row)}: a geophone needs a `natural_hz` above 0 and a `damping` that is "
-                "a share of critical, such as 0.7; give both, or neither"
+                f"{table.columns[0].where(row)}: a geophone needs a `natural_hz` above 0 and a `damping` "
+                "that is a share of critical, such as 0.7; give both, or neither"
             )
 
 

@@ -40,20 +40,24 @@ def as_table(text: str, source: str) -> Table:
 
 def _row(station: Element, channel: Element) -> dict[str, str]:
     row = {name: text_at(channel, path) for name, path in _PATHS.items()}
-    return row | _roots(channel, row["inputunit"]) | {
-        "latitude": row["latitude"] or text_at(station, "Latitude"),
-        "longitude": row["longitude"] or text_at(station, "Longitude"),
-        # A channel's own elevation is the sensor's in some files, and the ground's in others.
-        "elevation": text_at(station, "Elevation") or row["elevation"],
-        "location": channel.get("locationCode", ""),
-        "channel": "" if channel is station else channel.get("code", ""),
-        "start": channel.get("startDate", ""),
-        "end": channel.get("endDate", ""),
-    }
+    return (
+        row
+        | _roots(channel, row["inputunit"])
+        | {
+            "latitude": row["latitude"] or text_at(station, "Latitude"),
+            "longitude": row["longitude"] or text_at(station, "Longitude"),
+            # A channel's own elevation is the sensor's in some files, and the ground's in others.
+            "elevation": text_at(station, "Elevation") or row["elevation"],
+            "location": channel.get("locationCode", ""),
+            "channel": "" if channel is station else channel.get("code", ""),
+            "start": channel.get("startDate", ""),
+            "end": channel.get("endDate", ""),
+        }
+    )
 
 
 def _roots(channel: Element, unit: str) -> dict[str, str]:
-    """None unless the first stage has them, for the sensitivity's own unit: a filter's alone would mislead."""
+    """None unless the first stage has them, for the sensitivity's unit: a filter's alone would mislead."""
     unknown = {"poles": "", "zeros": ""}
     stages = [stage.find("PolesZeros") for stage in channel.iterfind("Response/Stage")]
     if not stages or _per_seconds(text_at(stages[0], "InputUnits/Name")) != _per_seconds(unit):

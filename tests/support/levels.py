@@ -71,7 +71,9 @@ def errors_of(solutions, truth):
         source, moment = sources[each.event_id], each.moment
         angle = float(kagan_angle(ptb_axes(*each.plane), ptb_axes(*source[:3])))
         is_held = bool(moment) and moment.mw_lower <= source.magnitude <= moment.mw_upper
-        rows.append((angle, moment.mw - source.magnitude if moment else nan, angle <= each.within_95_deg, is_held))
+        rows.append(
+            (angle, moment.mw - source.magnitude if moment else nan, angle <= each.within_95_deg, is_held)
+        )
     return np.array(rows)
 
 

@@ -92,11 +92,17 @@ class Channel:
         gain, (metres, order) = self.recording.sensitivity, self.unit
         # Files hold a gain of 1 in place of an unknown one, or for samples that have been converted.
         is_converted = abs(gain) == 1
-        if is_converted and metres == 1 and all((each.counts % 1 == 0).all() for each in self.recording.pieces):
+        if (
+            is_converted
+            and metres == 1
+            and all((each.counts % 1 == 0).all() for each in self.recording.pieces)
+        ):
             raise UnusableError("a gain of 1 cannot be that of counts; give the channel's sensitivity")
         is_described = is_converted or (self.has_response and self.listed.channel)
         if not is_described and (order == 0 or (self.code[1:2] == "N" and order != 2)):
-            raise UnusableError("the gain is not for the motion that the sensor follows; check its input_unit")
+            raise UnusableError(
+                "the gain is not for the motion that the sensor follows; check its input_unit"
+            )
         return np.asarray(gain / metres * (2j * np.pi * hz) ** order * self.shape(hz))
 
 
@@ -112,10 +118,10 @@ class Component:
         """From as few channels as will do, so that a fault in another costs nothing."""
         known = [each for each in channels if np.isfinite(each.direction).all()]
         axes = np.reshape([each.direction for each in known], (-1, 3))
-        if known and np.linalg.svd(axes, compute_uv=False).min() < 0.5:
-            raise UnusableError("two channels are listed as pointing nearly the same way")
         weights = np.linalg.lstsq(axes.T, line)[0] if known else np.zeros(0)
         used = np.flatnonzero(np.abs(weights) > _OFF_LINE / 2)
+        if len(used) > 1 and np.linalg.svd(axes[used], compute_uv=False).min() < 0.5:
+            raise UnusableError("two channels are listed as pointing nearly the same way")
         if np.linalg.norm(weights[used] @ axes[used] - line) > _OFF_LINE:
             unknown = "the channels' directions are not known; give their azimuth and dip"
             raise UnusableError(unknown if len(known) < len(channels) else "a component is missing")

@@ -11,7 +11,7 @@ from monitor.science.source.windows import UnusableError
 
 CORNER_TOO_LOW = "the corner is too low for the usable band"
 _LEAST_STEPS = 7  # an octave
-_CORNERS, _LOSSES = 40, 25
+_CORNERS, _LOSSES = 40, 40
 # t* is sought up to that of this Q along the whole path, and this much more under the station.
 _LEAST_Q, _SITE_T_STAR_S = 50.0, 0.04
 # Neighbouring frequencies are averaged, so only one in this many is news.
