@@ -15,7 +15,7 @@ from monitor.records.velocity import VelocityModel
 from monitor.science.focal.level_windows import span_of
 from monitor.science.focal.levels import Levels, with_levels
 from monitor.science.focal.radiation import radiation
-from monitor.science.focal.rays import Hypocentre, readings_of
+from monitor.science.focal.rays import RaySource, readings_of
 from monitor.science.location.arrivals import arrivals_of
 from monitor.science.source.crack import moment_of
 from monitor.science.source.recordings import recordings_of
@@ -30,7 +30,7 @@ def measure(truth, event_id, traces=None, **changes) -> Levels:
     """At the true hypocentre. `changes` are to the event."""
     (event,) = truth.events[truth.events.id == event_id]
     event, picks = event._replace(**changes), truth.picks.of_event(event_id)
-    readings = readings_of(arrivals_of(picks, truth.stations)[0], Hypocentre(*event[1:4]), truth.model)
+    readings = readings_of(arrivals_of(picks, truth.stations)[0], RaySource(*event[1:4]), truth.model)
     traces = truth.traces(event_id) if traces is None else traces
     recordings = recordings_of(traces, span_of(event, picks), picks, truth.stations)
     return with_levels(readings, event, recordings, truth.stations, truth.model)

@@ -21,7 +21,7 @@ from monitor.formats.reading import counted
 from monitor.formats.reversals import read_reversals
 from monitor.records import UNKNOWN_TIME_US, Event, Picks
 from monitor.records.radiation import RayReadings
-from monitor.science.focal.corrections import WAVES, Correction, corrected
+from monitor.science.focal.corrections import WAVES, AmplitudeCorrection, corrected
 
 if TYPE_CHECKING:
     from monitor.cli.mechanisms.solve import Sources
@@ -197,7 +197,7 @@ def _with_corrections(readings: RayReadings, motions: FirstMotions, sources: "So
             f"the table's own `sp_correction` was subtracted from its ratios, and then {path}; "
             "if these are the same corrections, drop --corrections"
         )
-    return corrected(readings, (Correction(*key, value, np.nan, 0) for key, value in found.items()))
+    return corrected(readings, (AmplitudeCorrection(*key, value, np.nan, 0) for key, value in found.items()))
 
 
 def counts_of(names: Iterable[str]) -> str:

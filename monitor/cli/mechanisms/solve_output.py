@@ -11,7 +11,7 @@ from monitor.cli.printing import note
 from monitor.errors import InputError
 from monitor.formats import amplitude_corrections, write_csv
 from monitor.records import UNKNOWN_TIME_US, Event
-from monitor.science.focal.corrections import Correction
+from monitor.science.focal.corrections import AmplitudeCorrection
 from monitor.science.focal.method import Method
 from monitor.science.focal.solution import Plane, Solution
 from monitor.science.stressfield.geometry import azimuth_plunge, frohlich_class, ptb_axes
@@ -32,7 +32,7 @@ def save_near_best(path: Path, solutions: Sequence[Solution]) -> None:
     _save_csv(path, ("id", "rank", *Plane._fields), rows)
 
 
-def save_corrections(path: Path, corrections: Sequence[Correction], method: Method) -> None:
+def save_corrections(path: Path, corrections: Sequence[AmplitudeCorrection], method: Method) -> None:
     if not corrections:
         note(f"{path} has no rows: no station has amplitudes of {method.min_correction_events} solved events")
     rows = (

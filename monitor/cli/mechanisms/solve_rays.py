@@ -15,7 +15,7 @@ from monitor.formats.first_motions import FirstMotions, has_amplitude, on_rays
 from monitor.formats.stations import read_stations
 from monitor.records import UNKNOWN_TIME_US, Picks, Stations
 from monitor.records.radiation import RayReading, RayReadings
-from monitor.science.focal.rays import Hypocentre, readings_of
+from monitor.science.focal.rays import RaySource, readings_of
 from monitor.science.location.arrivals import arrivals_of, site_of
 from monitor.times import EARLIEST_US, LATEST_US
 
@@ -67,9 +67,9 @@ def _stations(picks: Picks, sources: "Sources") -> Stations:
     return replace(latest_first, start_us=EARLIEST_US * always, end_us=LATEST_US * always)
 
 
-def _hypocentres(motions: FirstMotions, sources: "Sources") -> dict[str, Hypocentre]:
+def _hypocentres(motions: FirstMotions, sources: "Sources") -> dict[str, RaySource]:
     places = {
-        name: Hypocentre(event.latitude, event.longitude, event.depth_km, *errors_km)
+        name: RaySource(event.latitude, event.longitude, event.depth_km, *errors_km)
         for name, (event, *errors_km) in motions.origins.items()
         if not isnan(event.latitude + event.longitude + event.depth_km)
     }

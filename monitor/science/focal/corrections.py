@@ -23,7 +23,7 @@ _CLEAR_CHANCE = 0.75  # the other readings foretell a first motion if they give 
 _REVERSAL_EVENTS, _REVERSAL_SHARE = 5, 0.75
 
 
-class Correction(NamedTuple):
+class AmplitudeCorrection(NamedTuple):
     site: str
     wave: str  # one of `WAVES`
     log10_ratio: float  # observed over predicted; it is taken off the readings
@@ -40,7 +40,7 @@ class Reversal(NamedTuple):
 class Solved(NamedTuple):
     solutions: list[Solution]  # in the order of the readings
     unsolved: list[Unsolved]
-    corrections: list[Correction]
+    corrections: list[AmplitudeCorrection]
     reversals: list[Reversal]  # suspected only: their polarities are used as given
 
 
@@ -55,7 +55,7 @@ def solve_all(readings: RayReadings, method: Method = Method()) -> Solved:  # no
     return Solved(solutions, unsolved, corrections, likely_reversals(solutions))
 
 
-def corrected(readings: RayReadings, corrections: Iterable[Correction]) -> RayReadings:
+def corrected(readings: RayReadings, corrections: Iterable[AmplitudeCorrection]) -> RayReadings:
     """For a new event: `solve(corrected(readings, known))`. A station with no correction is left as it is."""
     known = {(each.site, each.wave): (each.log10_ratio, each.standard_error) for each in corrections}
     found = [[known.get((site, wave), (0.0, 0.0)) for site in readings.site] for wave in WAVES]
@@ -71,7 +71,7 @@ def corrected(readings: RayReadings, corrections: Iterable[Correction]) -> RayRe
     )
 
 
-def corrections_from(solutions: Iterable[Solution], method: Method) -> list[Correction]:
+def corrections_from(solutions: Iterable[Solution], method: Method) -> list[AmplitudeCorrection]:
     """The mean residual of each station and wave that has enough events. The solutions are uncorrected.
 
     Where the events are alike, an error in their common mechanism cannot be told from the stations' terms.
@@ -91,7 +91,9 @@ def corrections_from(solutions: Iterable[Solution], method: Method) -> list[Corr
     for (site, wave), (mean, error) in sorted(means.items()):
         size = np.sqrt(np.mean([other**2 for (_, kind), (other, _) in means.items() if kind == wave]))
         events = residuals[site, wave]
-        corrections.append(Correction(site, wave, mean, hypot(error, size * _likeness(events)), len(events)))
+        corrections.append(
+            AmplitudeCorrection(site, wave, mean, hypot(error, size * _likeness(events)), len(events))
+        )
     return corrections
 
 
@@ -108,7 +110,7 @@ def likely_reversals(solutions: Iterable[Solution]) -> list[Reversal]:
     ]
 
 
-def _again(first: Solution, corrections: list[Correction], method: Method) -> Solution:
+def _again(first: Solution, corrections: list[AmplitudeCorrection], method: Method) -> Solution:
     if not (first.levels or first.ratios):
         return first
     second = solve(corrected(first.readings, corrections), method)

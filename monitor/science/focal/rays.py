@@ -19,8 +19,8 @@ _ERRORS = np.array([NormalDist().inv_cdf((index + 0.5) / 9) for index in range(9
 _ERRORS /= _ERRORS.std()
 
 
-class Hypocentre(NamedTuple):
-    """An unknown error is taken to be that of a routine catalog."""
+class RaySource(NamedTuple):
+    """Where the rays start. An unknown error is taken to be that of a routine catalog."""
 
     latitude: float
     longitude: float
@@ -30,7 +30,7 @@ class Hypocentre(NamedTuple):
 
 
 def readings_of(
-    arrivals: Arrivals, source: Hypocentre, models: VelocityModel | Sequence[VelocityModel]
+    arrivals: Arrivals, source: RaySource, models: VelocityModel | Sequence[VelocityModel]
 ) -> RayReadings:
     """A row for each P arrival of one event, with or without a polarity, in their order.
 

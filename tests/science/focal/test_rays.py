@@ -3,7 +3,7 @@ import pytest
 
 from monitor.records.ellipsoid import moved
 from monitor.records.velocity import VelocityModel
-from monitor.science.focal.rays import Hypocentre, readings_of
+from monitor.science.focal.rays import RaySource, readings_of
 from monitor.science.location.arrivals import Arrivals
 
 UNIFORM = VelocityModel.from_layers([0], [6.0])
@@ -19,7 +19,7 @@ def arrivals(is_s=(False, False, True)):
 
 
 def test_straight_rays_and_their_errors():
-    found = readings_of(arrivals(), Hypocentre(34, 134, 10, 0.0, 2.0), UNIFORM)
+    found = readings_of(arrivals(), RaySource(34, 134, 10, 0.0, 2.0), UNIFORM)
     assert (list(found.site), list(found.polarity)) == (["E", "S"], [1, -0.5])
     assert found.azimuth == pytest.approx([90, 180], abs=0.1)
     assert found.takeoff_deg == pytest.approx([135, 90 + np.degrees(np.arctan(1 / 8))], abs=0.1)
@@ -28,15 +28,15 @@ def test_straight_rays_and_their_errors():
 
 
 def test_a_doubtful_epicentre_turns_near_rays_most():
-    near, far = readings_of(arrivals(), Hypocentre(34, 134, 10, 2.0), UNIFORM).azimuth_sd_deg
+    near, far = readings_of(arrivals(), RaySource(34, 134, 10, 2.0), UNIFORM).azimuth_sd_deg
     assert (near, far) == pytest.approx(np.hypot(2, np.degrees([2 / 10, 2 / 80])), rel=0.02)
 
 
 def test_a_head_wave_in_another_model_makes_the_far_ray_doubtful():
-    found = readings_of(arrivals(), Hypocentre(34, 134, 8), [UNIFORM, LAYERED])
+    found = readings_of(arrivals(), RaySource(34, 134, 8), [UNIFORM, LAYERED])
     assert found.takeoff_deg[1] > 90
     assert found.takeoff_sd_deg[0] < 8 < 25 < found.takeoff_sd_deg[1]
 
 
 def test_s_picks_give_no_rays():
-    assert len(readings_of(arrivals(is_s=True), Hypocentre(34, 134, 8), UNIFORM)) == 0
+    assert len(readings_of(arrivals(is_s=True), RaySource(34, 134, 8), UNIFORM)) == 0
