@@ -84,11 +84,16 @@ def numbers_of(names: NDArray[np.object_], numbers: Mapping[str, int]) -> Indice
     return np.fromiter(map(numbers.get, names, repeat(-1)), np.intp, len(names))
 
 
-def picked(events: Catalog, arrivals: Arrivals, max_station_km: float) -> Picked:
-    """The picks of these events that have weight and are within reach, in order of event and wave."""
+def picked(
+    events: Catalog, arrivals: Arrivals, max_station_km: float, sites: list[str] | None = None
+) -> Picked:
+    """The picks of these events that have weight and are within reach, in order of event and wave.
+
+    With `sites`, only theirs, and numbered in that order.
+    """
     event = numbers_of(arrivals.event_id, numbered(events.id))
-    wave = 2 * numbers_of(arrivals.site, numbered(sorted(set(arrivals.site)))) + arrivals.is_s
-    rows = np.flatnonzero((event >= 0) & (arrivals.weight > 0))
+    wave = 2 * numbers_of(arrivals.site, numbered(sites or sorted(set(arrivals.site)))) + arrivals.is_s
+    rows = np.flatnonzero((event >= 0) & (wave >= 0) & (arrivals.weight > 0))
     rows = rows[np.lexsort((wave[rows], event[rows]))]
     event, used = event[rows], arrivals[rows]
     offset = offset_km(events.latitude[event], events.longitude[event], used.latitude, used.longitude)

@@ -14,6 +14,7 @@ from monitor.records import Catalog
 class Reason(StrEnum):
     NO_START = "no listed hypocentre to start from"
     NO_DATA = "no picks or differences at listed stations within reach"
+    FEW_READINGS = "fewer than five readings, or than three stations"
     NO_NEIGHBOUR = "no neighbour shares enough readings"
     LOST_LINKS = "too few readings were left after outliers and distant pairs were cut"
     AIRQUAKE = "rose above the ground"
