@@ -32,6 +32,7 @@ _PER_KM_S = {"km/s": 1, "km/sec": 1, "km": 1, "m/s": 1000, "m/sec": 1000, "ms": 
 _UNTITLED = ("depth_km", "vp_km_s", "vs_km_s")
 _VP_KM_S, _SLOWEST_VS_KM_S, _LEAST_VP_VS = (0.2, 15.0), 0.03, 1.2
 _DEEPEST_KM = 900.0
+_SHALLOW_VP_KM_S = 6.4  # more than the top 100 m have
 _LAST_GRADIENT_KM = 50.0  # how far down the half-space's gradient goes
 
 
@@ -48,6 +49,8 @@ def read_velocity_model(
         raise InputError(f"{source} has no layers; give at least one row, such as 0,6.0")
     column = table.find(_TOP) or table.find(_DEPTH) or table.find(_THICKNESS) or table.require("top_km", _TOP)
     depth_km, vp = _depths_km(column), _p_speeds(vp_column)
+    if 0 < depth_km[-1] < 0.1 and vp[-1] > _SHALLOW_VP_KM_S:
+        raise column.error(len(vp) - 1, "is too shallow for its speed; if it is in km, say so in the title")
     if vp_vs:
         table = replace(table, columns=[each for each in table.columns if each.name not in _VS_GRADIENT])
     vs = _s_speeds(table, vp, vp_vs, is_titled=not untitled)
@@ -82,13 +85,13 @@ def _untitled(text: str, source: str) -> tuple[str, ...] | None:
         return None
     has_decimal_commas = "." not in rows[0] and re.search(r"\d[;\s]+\d", rows[0])
     width = len(re.findall(r"[^;\s]+" if has_decimal_commas else r"[^,;\s]+", rows[0]))
-    if width not in (2, 3):
+    if width > len(_UNTITLED):
         line = [each.strip() for each in text.splitlines()].index(rows[0]) + 1
         raise InputError(
             f"{source}, line {line}: only two or three columns can do without a header; "
             "add one such as `top_km,vp_km_s,vs_km_s,density`"
         )
-    return _UNTITLED[:width]
+    return _UNTITLED[:width] if width > 1 else None
 
 
 def _with_unit_apart(column: Column) -> Column:

@@ -62,6 +62,7 @@ def test_s_speeds_come_from_the_flag_or_else_the_file():
         ("top_km,vp_km_s\n0,5000\n", "line 2.*`vp_m_s`"),
         ("top_km,vp_m_s\n0,5\n", "line 2.*`vp_km_s`"),
         ("top,vp\n0,5\n2000,6\n", "line 3.*`top_m`"),
+        ("top_m,vp\n0,5\n30,7.8\n", "line 3.*in km"),
         ("top_km,vp_km_s\n2,6\n0,5\n", "line 3.*from the top down"),
         ("top_km,vp_km_s\n0,5\n0,6\n", "line 3.*also the top before"),
         ("top_km,vp_km_s,vs_km_s\n0,3,5\n", "line 2.*too fast"),

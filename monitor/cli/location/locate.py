@@ -80,7 +80,6 @@ def locate(
         raise InputError(f"no event of {picks} could be located; the notes above say why")
     report.note_fit(located, is_asked_to_correct=rounds != 0)
     events = report.events_of(located, given.events)
-    report.write_events(sys.stdout, events, located)
     report.save(save_corrections, lambda file: write_corrections(file, located.corrections))
     report.save(residuals, lambda file: report.write_residuals(file, events, located))
     report.save(quakeml, lambda file: file.write(report.as_quakeml(events, located, given.picks)))
@@ -88,6 +87,8 @@ def locate(
         from monitor.outputs.location_plot import plot_locations
 
         plot_locations(plot, picks.name, located)
+    # Last, so that a reader that stops early, such as `head`, costs none of the files.
+    report.write_events(sys.stdout, events, located)
 
 
 def _corrections_of(path: Path, given: inputs.Inputs, tables: TableFlags) -> "Corrections":
