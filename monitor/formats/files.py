@@ -7,6 +7,7 @@ import zipfile
 import zlib
 from collections.abc import Iterator
 from pathlib import Path, PurePosixPath
+from typing import IO
 
 from monitor.errors import InputError
 
@@ -18,6 +19,9 @@ MAX_PACKING_DEPTH = 3
 MAX_ZIP_MEMBERS = 5_000
 
 _CHUNK_BYTES = 1 << 20
+_MEASURED_BYTES = 1 << 16
+# What one stretch may unpack to beyond its share. It allows for the 128 KiB that gzip reads ahead.
+_MOST_GROWTH_BYTES = 2 * ALWAYS_UNPACKED_BYTES
 _GZIP_MARK = b"\x1f\x8b"
 _ZIP_MARKS = (b"PK\x03\x04", b"PK\x05\x06")
 _SAVE_AS_CSV = "save the sheet as CSV"
@@ -62,6 +66,7 @@ class _Unpacker:
         self.allowed_bytes = min(MAX_BYTES, max(ALWAYS_UNPACKED_BYTES, MAX_EXPANSION * packed_bytes))
         self.bytes_left = self.allowed_bytes
         self.members_left = MAX_ZIP_MEMBERS
+        self.growth_left = _MOST_GROWTH_BYTES
 
     def files(self, data: bytes, source: str, depth: int) -> Iterator[tuple[str, bytes]]:
         for mark, what in _UNREAD_MARKS.items():
@@ -84,14 +89,15 @@ class _Unpacker:
             yield from self.files(content, name, depth + 1)
 
     def _gunzip(self, data: bytes, source: str) -> list[tuple[str, bytes]]:
-        with gzip.GzipFile(fileobj=io.BytesIO(data)) as stream:
-            # Seeking unpacks without keeping, so a refusal takes no memory.
-            self._reserve(stream.seek(self.bytes_left + 1), source)
+        packed = io.BytesIO(data)
+        with gzip.GzipFile(fileobj=packed) as stream:
+            self._measure(stream, packed, source)
             stream.seek(0)
             return [(source, stream.read())]
 
     def _unzip(self, data: bytes, source: str) -> list[tuple[str, bytes]]:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        packed = io.BytesIO(data)
+        with zipfile.ZipFile(packed) as archive:
             if {"[Content_Types].xml", "content.xml"} & set(archive.namelist()):
                 raise InputError(f"{source} is a spreadsheet or office document; {_SAVE_AS_CSV}")
             members = sorted(filter(_holds_data, archive.infolist()), key=lambda member: member.filename)
@@ -100,26 +106,35 @@ class _Unpacker:
             self.members_left -= len(members)
             if self.members_left < 0:
                 raise InputError(f"{source} holds more than {MAX_ZIP_MEMBERS:,} files; split it")
-            self._reserve(sum(member.file_size for member in members), source)
-            files = []
             for member in members:
                 # zipfile puts no bound on what one read of a bzip2 or LZMA member expands to.
                 if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
                     raise InputError(f"{source} uses a zip method other than deflate; unpack it first")
                 with archive.open(member) as stream:
+                    self._measure(stream, packed, source)
+            files = []
+            for member in members:
+                with archive.open(member) as stream:
                     files.append((f"{source}:{member.filename}", stream.read(member.file_size + 1)))
             return files
 
-    def _reserve(self, size_bytes: int, source: str) -> None:
-        self.bytes_left -= size_bytes
-        if self.bytes_left >= 0:
-            return
-        if self.allowed_bytes == MAX_BYTES:
-            raise _too_large(source, MAX_BYTES)
-        raise InputError(
-            f"{source} is too large: it unpacks to over {MAX_EXPANSION} times its size, which data do not; "
-            "if you trust it, unpack it first"
-        )
+    def _measure(self, stream: IO[bytes] | gzip.GzipFile, packed: io.BytesIO, source: str) -> None:
+        """Unpacks without keeping, so a refusal takes no memory.
+
+        Each stretch is held to the limit as well as the whole, or padding would pay for a bomb beside it.
+        """
+        position = packed.tell()
+        while size_bytes := len(stream.read(_MEASURED_BYTES)):
+            earned_bytes, position = MAX_EXPANSION * (packed.tell() - position), packed.tell()
+            self.growth_left = min(self.growth_left + earned_bytes, _MOST_GROWTH_BYTES) - size_bytes
+            self.bytes_left -= size_bytes
+            if self.bytes_left < 0 and self.allowed_bytes == MAX_BYTES:
+                raise _too_large(source, MAX_BYTES)
+            if min(self.bytes_left, self.growth_left) < 0:
+                raise InputError(
+                    f"{source} is too large: it unpacks to over {MAX_EXPANSION} times its size, "
+                    "which data do not; if you trust it, unpack it first"
+                )
 
 
 def _holds_data(member: zipfile.ZipInfo) -> bool:

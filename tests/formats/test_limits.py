@@ -3,6 +3,7 @@
 import gzip
 import json
 import tracemalloc
+from random import Random
 
 import pytest
 
@@ -15,6 +16,15 @@ PAST_A_LIMIT = {
     "gzip": (lambda: gzip.compress(b"0" * MB) * 100, "200 times its size"),
     "gzip in gzip": (lambda: gzip.compress(gzip.compress(b"0" * MB) * 100), "200 times its size"),
     "zip": (lambda: zipped({"a": b"0" * 21 * MB}), "200 times its size"),
+    "gzip padded after": (lambda: gzip.compress(b"0" * MB) * 100 + bytes(MB), "200 times its size"),
+    "gzip padded before": (
+        lambda: gzip.compress(b"0" * MB, compresslevel=0) + gzip.compress(b"0" * MB) * 100,
+        "200 times its size",
+    ),
+    "zip padded": (
+        lambda: zipped({".pad": Random(0).randbytes(MB), "a": b"0" * 50 * MB}),
+        "200 times its size",
+    ),
     "late long line": (lambda: JANUARY + b"\n" * 600 + b"0" * 2 * MB, "line 603 has over 100,000"),
     "json nesting": (lambda: b"[" * 2 * MB, "64 levels"),
     "xml nesting": (lambda: b"<quakeml>" + b"<a>" * (MB // 2), "64 levels"),
