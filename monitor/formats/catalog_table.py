@@ -1,6 +1,7 @@
 """A catalog as a plain table: users' own files, USGS CSV, JMA's intensity database, and our output."""
 
-from monitor.formats.event_columns import EVENT_NAMES, read_events
+from monitor.formats.event_columns import read_events
+from monitor.formats.event_names import EVENT_NAMES
 from monitor.formats.reading import Reading, TableOptions
 from monitor.formats.tables import read_table
 from monitor.records import Catalog

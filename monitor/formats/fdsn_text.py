@@ -4,7 +4,8 @@ import re
 from datetime import UTC
 
 from monitor.errors import InputError
-from monitor.formats.event_columns import EVENT_NAMES, read_events
+from monitor.formats.event_columns import read_events
+from monitor.formats.event_names import EVENT_NAMES
 from monitor.formats.reading import NO_OPTIONS, Reading, quoted
 from monitor.formats.tables import read_table
 from monitor.records import Catalog

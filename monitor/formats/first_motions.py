@@ -10,7 +10,9 @@ from monitor.errors import InputError
 from monitor.formats import hash_phases, hypodd, pick_cells, ray_columns
 from monitor.formats.codes import CODE_NAMES, STATION, STREAM, read_codes
 from monitor.formats.documents import root_name
-from monitor.formats.event_columns import DEPTH, MAGNITUDE, MAGNITUDE_SCALES, has_times, without_float_tails
+from monitor.formats.event_cells import without_float_tails
+from monitor.formats.event_columns import has_times
+from monitor.formats.event_names import DEPTH, MAGNITUDE, MAGNITUDE_SCALES
 from monitor.formats.origins import (
     DEPTH_ERROR,
     HORIZONTAL_ERROR,

@@ -6,7 +6,8 @@ from typing import Any
 
 from monitor.errors import InputError
 from monitor.formats.documents import json_text
-from monitor.formats.event_columns import DEPTH, EVENT_NAMES, ID, UPDATED, read_events
+from monitor.formats.event_columns import read_events
+from monitor.formats.event_names import DEPTH, EVENT_NAMES, ID, UPDATED
 from monitor.formats.reading import Reading, TableOptions, quoted
 from monitor.formats.tables import Column, Table
 from monitor.formats.tables.names import TIME, TIME_NAMES, split_title

@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from monitor.errors import InputError
-from monitor.formats.event_columns import EVENT_NAMES, UPDATED, event_rows, finish_rows, has_times
+from monitor.formats.event_columns import event_rows, finish_rows, has_times
+from monitor.formats.event_names import EVENT_NAMES, UPDATED
 from monitor.formats.identity import with_unique_ids
 from monitor.formats.kinds import WITHDRAWN
 from monitor.formats.reading import NO_OPTIONS, TableOptions, counted, option

@@ -10,7 +10,8 @@ import numpy as np
 
 from monitor.errors import InputError
 from monitor.formats.catalogs import read_catalog
-from monitor.formats.event_columns import EVENT_NAMES, ID, event_rows
+from monitor.formats.event_columns import event_rows
+from monitor.formats.event_names import EVENT_NAMES, ID
 from monitor.formats.reading import NO_OPTIONS, Reading, TableOptions
 from monitor.formats.single import single_text
 from monitor.formats.tables import PER_KM, Table, read_numbers, read_table

@@ -9,14 +9,9 @@ from numpy.typing import NDArray
 
 from monitor.formats import pick_cells
 from monitor.formats.codes import CODE_NAMES, read_codes
-from monitor.formats.event_columns import (
-    DEPTH,
-    EVENT_NAMES,
-    MAGNITUDE,
-    MAGNITUDE_SCALES,
-    event_rows,
-    without_float_tails,
-)
+from monitor.formats.event_cells import without_float_tails
+from monitor.formats.event_columns import event_rows
+from monitor.formats.event_names import DEPTH, EVENT_NAMES, MAGNITUDE, MAGNITUDE_SCALES
 from monitor.formats.identity import with_unique_ids
 from monitor.formats.reading import TableOptions
 from monitor.formats.tables import Column, Table, read_texts, read_times

@@ -18,7 +18,7 @@ from monitor.formats.tables import (
 from monitor.formats.tables.names import TIME_NAMES, fold, split_title
 from monitor.formats.tables.numbers import MISSING, is_number, tidy
 from monitor.formats.tables.table import list_titles
-from monitor.formats.tables.timing import is_named_elapsed_time
+from monitor.formats.tables.timing import is_named_elapsed_time, unread_minutes
 from monitor.records import Series
 from monitor.times import JST
 
@@ -39,6 +39,8 @@ def read_series(
     table = read_table(text, source, options, (*_VALUE, *([split_title(column)[0]] if column else [])))
     time_us = read_times(table, options, JST if _JMA_WEATHER_HEADING in table.heading else None)
     values = _named_column(table, column) if column else _evident_column(table)
+    if beside := unread_minutes(table, [values]):  # in an hourly record, more often another quantity
+        table.notes.append(f"the times are whole hours; if {beside.title!r} is the minute, name it `minute`")
     series = _in_order(time_us, values, table.notes)
     return Reading(series, "table", tuple(table.notes))
 

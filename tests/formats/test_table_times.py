@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from monitor.formats import read_series
 from monitor.times import JST
 from tests.formats.reading import notes, read, refusal, rows
 
@@ -141,11 +142,21 @@ def test_day_and_month_are_told_apart_by_the_other_rows_or_the_option():
         ("time", ["2024-01-01 00:00", ""], "line 3: time '' is empty"),
         ("date;Uhrzeit", ["2024-01-01;12:00:00"], "'Uhrzeit'"),
         ("year;month;day;hour;mnt;sec", ["2024;1;1;12;30;5"], "no minute column"),
+        ("year;month;day;hour;dakika", ["2024;1;1;12;30"], "'dakika' could be it"),
+        ("Minuten;date;hour", ["30;2024-01-01;12"], "'Minuten' could be it"),
+        ("date;hour;minute;Sek", ["2024-01-01;12;30;5,5"], "no second column"),
         ("date (UTC);time (JST)", ["2024-01-01;12:00"], "different time zones"),
     ],
 )
 def test_a_doubtful_time_is_refused(header, written, expected):
     assert expected in refusal(table(header, *written))
+
+
+def test_whole_hours_are_read_where_nothing_could_be_the_minute():
+    assert times("date;hour;depth", "2024-01-02;12;30") == ["2024-01-02T12:00:00Z"]
+    hourly = b"date,hour,rain,pressure\n2024-01-02,12,3,1013\n"
+    assert not any("whole hours" in note for note in read_series(hourly, "a", "rain").notes)
+    assert "if 'rain' is the minute" in read_series(hourly, "a", "pressure").notes[-1]
 
 
 def test_dates_alone_are_read_with_a_note():

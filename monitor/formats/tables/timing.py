@@ -1,7 +1,7 @@
 """Which columns make up a table's time: one, a date and a clock, or up to six parts."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from datetime import tzinfo
 
 import numpy as np
@@ -31,6 +31,12 @@ _ELAPSED = re.compile(
     r"(?:s|secs?|seconds|mins?|minutes|h|hrs?|hours|d|days|years)(?:elapsed|(?:since|after|from).*)?"
     r"|t|elapsed(?:time)?|経過.*"
 )
+# What the part after the hour, or after the minute, is called where `names` does not know it.
+_LIKE_MINUTE = re.compile(
+    r"mi?n[st]?s?\d?|(?:origin|event|time|o)(?:min|minutes?)|minu[ti]\w{0,3}|(?:発震|時刻)?分[钟鐘]?"
+)
+_LIKE_SECOND = re.compile(r"se[gk]s?|secs|se(?:kund|gund)\w*|second[eio]s?")
+_PART_OF_SIXTY = re.compile(r"\s*[0-5]?\d(?:[.,]\d*)?\s*")
 _LOCAL_TIME_WORDS = re.compile(
     r"(?i:\bJST\b|日本時間|日本標準時|\blocal time\b|\b(?:UTC|GMT) ?[+-]0?[1-9])"
     r"|\b(?:(?:[PMCEH]|AK|NZ|AE)[SD]T|[CE]ES?T|[KI]ST|WIB|PHT|TRT)\b"
@@ -65,6 +71,23 @@ def time_columns(table: Table) -> list[Column]:
     return [*date, *clock]
 
 
+def unread_minutes(table: Table, used: Collection[Column]) -> Column | None:
+    """The column beside a lone hour, if it could hold the minutes and the reader has no other use for it."""
+    _, clock = _date_and_clock(table)
+    if len(clock) != 1 or not _is_whole_hours(clock[0]):
+        return None
+    after = table.columns.index(clock[0]) + 1
+    beside = [each for each in table.columns[after : after + 1] if each.name not in names.TIME_NAMES]
+    return next((each for each in beside if each not in used and _could_be_sixtieths(each)), None)
+
+
+def unread_part(table: Table, column: Column, part: str) -> InputError:
+    return InputError(
+        f"{table.source} has no {part} column, but {column.title!r} could be it; rename it to `{part}`, "
+        f"or name the columns with {option('columns')}, `_` for those to skip"
+    )
+
+
 def is_named_elapsed_time(column: Column) -> bool:
     return bool(_ELAPSED.fullmatch(column.name))
 
@@ -90,11 +113,31 @@ def _date_and_clock(table: Table) -> tuple[list[Column], list[Column]]:
         clock = _leading(table, names.HOUR, names.MINUTE, names.SECOND)
         if len(clock) < 2 and table.find(names.SECOND):
             raise table.missing("minute" if clock else "hour")
+        _refuse_unread_part(table, clock)
         return date, clock
     lacks_seconds = all(cell.count(":") == 1 for cell in sample(time))
     # `seconds` is more often an elapsed time.
     plural = [each for each in table.named(["seconds", "secs"]) if all(map(_SECONDS.fullmatch, each.cells))]
     return date, [time, *((_leading(table, names.SECOND) or plural[:1]) if lacks_seconds else [])]
+
+
+def _refuse_unread_part(table: Table, clock: Sequence[Column]) -> None:
+    """Without it the times would be rounded down, and look sound."""
+    if len(clock) not in (1, 2) or not _is_whole_hours(clock[0]):
+        return
+    part, like = ("minute", _LIKE_MINUTE) if len(clock) == 1 else ("second", _LIKE_SECOND)
+    for column in table.columns:
+        if like.fullmatch(column.name) and _could_be_sixtieths(column):
+            raise unread_part(table, column, part)
+
+
+def _is_whole_hours(column: Column) -> bool:
+    return column.name in names.HOUR and not any(":" in cell for cell in sample(column))
+
+
+def _could_be_sixtieths(column: Column) -> bool:
+    cells = {cell for cell in column.cells if cell.strip()}
+    return all(map(_PART_OF_SIXTY.fullmatch, cells)) and any(cell.strip(" 0.,") for cell in cells)
 
 
 def _best(table: Table, wanted: Sequence[str]) -> Column | None:
