@@ -35,6 +35,12 @@ class Columns(Generic[RowT]):
         ]
         return cls(*(array.copy() for array in np.broadcast_arrays(*arrays)))
 
+    @classmethod
+    def joined(cls, parts: Iterable[Self]) -> Self:
+        """One after another."""
+        columns = list(zip(*(part._columns() for part in parts), strict=True))
+        return cls(*map(np.concatenate, columns)) if columns else cls.from_rows([])
+
     def __len__(self) -> int:
         return len(self._columns()[0])
 

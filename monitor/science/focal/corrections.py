@@ -1,10 +1,10 @@
 """Many events together: stations' amplitude corrections, and stations that seem to be reversed."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from math import hypot
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from monitor.records.radiation import RayReadings
 from monitor.science.focal.method import Method
 from monitor.science.focal.radiation import unit_tensor
 from monitor.science.focal.readings import by_event
-from monitor.science.focal.solution import Solution, Unsolved, solve
+from monitor.science.focal.solution import Residuals, Solution, Unsolved, solve
 from monitor.science.stressfield.geometry import fault_vectors
 
 WAVES = ("P", "SH", "S/P")
@@ -35,6 +35,18 @@ class Reversal(NamedTuple):
     site: str
     contradicted: int
     events: int  # in which the other readings foretold its first motion
+
+
+class SiteResiduals(NamedTuple):
+    """All that corrections and reversals need of a solution, as plain values that can be saved."""
+
+    plane: Sequence[float]
+    sites: Sequence[str]
+    residuals: Sequence[Sequence[float]]  # the rows of `Residuals`
+
+    @classmethod
+    def of(cls, solution: Solution) -> Self:
+        return cls(solution.plane, solution.readings.site.tolist(), np.array(solution.residuals).tolist())
 
 
 class Solved(NamedTuple):
@@ -71,17 +83,21 @@ def corrected(readings: RayReadings, corrections: Iterable[AmplitudeCorrection])
     )
 
 
-def corrections_from(solutions: Iterable[Solution], method: Method) -> list[AmplitudeCorrection]:
+def corrections_from(
+    solutions: Iterable[Solution | SiteResiduals], method: Method
+) -> list[AmplitudeCorrection]:
     """The mean residual of each station and wave that has enough events. The solutions are uncorrected.
 
     Where the events are alike, an error in their common mechanism cannot be told from the stations' terms.
     So a correction's error grows with their likeness, up to the size of the corrections themselves.
     """
-    residuals: dict[tuple[str, str], dict[Solution, float]] = defaultdict(dict)
-    for each in solutions:
-        for wave, values in zip(WAVES, (each.residuals.p, each.residuals.sh, each.residuals.sp), strict=True):
+    events = _site_residuals(solutions)
+    residuals: dict[tuple[str, str], dict[int, float]] = defaultdict(dict)
+    for index, each in enumerate(events):
+        own = Residuals(*np.array(each.residuals))
+        for wave, values in zip(WAVES, (own.p, own.sh, own.sp), strict=True):
             for row in np.flatnonzero(np.isfinite(values)):
-                residuals[each.readings.site[row], wave][each] = values[row]
+                residuals[each.sites[row], wave][index] = values[row]
     means = {
         (site, wave): _mean_and_error(np.array(list(own.values())))
         for (site, wave), own in residuals.items()
@@ -90,24 +106,28 @@ def corrections_from(solutions: Iterable[Solution], method: Method) -> list[Ampl
     corrections = []
     for (site, wave), (mean, error) in sorted(means.items()):
         size = np.sqrt(np.mean([other**2 for (_, kind), (other, _) in means.items() if kind == wave]))
-        events = residuals[site, wave]
+        planes = [events[index].plane for index in residuals[site, wave]]
         corrections.append(
-            AmplitudeCorrection(site, wave, mean, hypot(error, size * _likeness(events)), len(events))
+            AmplitudeCorrection(site, wave, mean, hypot(error, size * _likeness(planes)), len(planes))
         )
     return corrections
 
 
-def likely_reversals(solutions: Iterable[Solution]) -> list[Reversal]:
+def likely_reversals(solutions: Iterable[Solution | SiteResiduals]) -> list[Reversal]:
     """Stations whose first motions mostly go against what the other stations foretell."""
-    verdicts: dict[str, dict[str, bool]] = defaultdict(dict)
-    for each in solutions:
-        for site, chance in zip(each.readings.site, each.residuals.polarity_chance.tolist(), strict=True):
+    verdicts: dict[str, dict[int, bool]] = defaultdict(dict)
+    for index, each in enumerate(_site_residuals(solutions)):
+        for site, chance in zip(each.sites, each.residuals[0], strict=True):
             if site and abs(chance - 0.5) >= _CLEAR_CHANCE - 0.5:
-                verdicts[site][each.event_id] = chance < 0.5
+                verdicts[site][index] = chance < 0.5
     counts = (Reversal(site, sum(own.values()), len(own)) for site, own in sorted(verdicts.items()))
     return [
         each for each in counts if each.contradicted >= max(_REVERSAL_EVENTS, _REVERSAL_SHARE * each.events)
     ]
+
+
+def _site_residuals(solutions: Iterable[Solution | SiteResiduals]) -> list[SiteResiduals]:
+    return [SiteResiduals.of(each) if isinstance(each, Solution) else each for each in solutions]
 
 
 def _again(first: Solution, corrections: list[AmplitudeCorrection], method: Method) -> Solution:
@@ -124,7 +144,7 @@ def _mean_and_error(residuals: Floats) -> tuple[float, float]:
     return float(tamed.mean()), float(tamed.std(ddof=1) / np.sqrt(len(tamed)))
 
 
-def _likeness(solutions: Iterable[Solution]) -> float:
+def _likeness(planes: list[Sequence[float]]) -> float:
     """From 1 for equal mechanisms towards 0 for random ones."""
-    tensors = unit_tensor(*fault_vectors(*np.transpose([each.plane for each in solutions])))
+    tensors = unit_tensor(*fault_vectors(*np.transpose(planes)))
     return float(np.sum(tensors.mean(axis=0) ** 2) / 2)
