@@ -3,7 +3,8 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from math import nan
+from math import log, nan, sqrt
+from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
@@ -63,10 +64,27 @@ def with_plain_names(table: Table) -> Table:
 def read_origin_rows(table: Table, options: TableOptions, length: int) -> list[Origin]:
     events = event_rows(table, options, length=length)
     table.notes[:] = _about_origins(table.notes)
-    horizontal_km = _errors_km(table, HORIZONTAL_ERROR, length)
+    along_line, over_ellipse = _standard_errors_stated(table)
+    horizontal_km = _errors_km(table, HORIZONTAL_ERROR, length) / over_ellipse
     for name in _EAST_AND_NORTH_ERRORS * (not table.find(HORIZONTAL_ERROR)):
-        horizontal_km = np.fmax(horizontal_km, _errors_km(table, [name], length))
-    return list(map(Origin, events, horizontal_km.tolist(), _errors_km(table, DEPTH_ERROR, length).tolist()))
+        horizontal_km = np.fmax(horizontal_km, _errors_km(table, [name], length) / along_line)
+    depth_km = _errors_km(table, DEPTH_ERROR, length) / along_line
+    return list(map(Origin, events, horizontal_km.tolist(), depth_km.tolist()))
+
+
+def _standard_errors_stated(table: Table) -> Floats:
+    """How many make up each row's errors, in one dimension and in two. `locate` and `relocate` state 95%."""
+    if (column := table.find(["confidence"])) is None:
+        return np.ones(2)
+    try:
+        shares = read_numbers(column).tolist()
+    except InputError:  # some catalogs grade their events under this title
+        return np.ones(2)
+    reaches = [
+        (NormalDist().inv_cdf((1 + share) / 2), sqrt(-2 * log(1 - share))) if 0.5 < share < 1 else (1, 1)
+        for share in shares
+    ]
+    return np.reshape(reaches, (-1, 2)).T
 
 
 def _is_own_table(table: Table, error_names: Sequence[str]) -> bool:

@@ -56,7 +56,7 @@ class Focal(NamedTuple):
 
 class Solution(NamedTuple):
     event: Event  # without a time or an epicentre it gets no origin
-    covariance_km2: Floats | None = None  # 3 by 3: east, north and down
+    covariance_km2: Floats | None = None  # 3 by 3: east, north and down; with any NaN, no ellipsoid
     time_error_s: float = nan  # one standard deviation
     quality: Quality = Quality()
     phases: Sequence[Phase] = ()

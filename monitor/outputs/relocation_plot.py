@@ -1,4 +1,4 @@
-"""A cluster before and after relocation: a map and two sections of each, all on one scale."""
+"""A cluster before and after relocation: a map and two sections of each, each view on one scale."""
 
 from pathlib import Path
 
@@ -115,7 +115,7 @@ def _draw_errors(panel: Axes, points: Floats, error_km: Floats, view: tuple[int,
 
 def _frame(panel: Axes, every: Floats, view: tuple[int, int]) -> None:
     least, most = every.min(axis=0), every.max(axis=0)
-    reach_km = 0.55 * max((most - least).max(), _LEAST_SPAN_KM)
+    reach_km = 0.58 * max((most - least)[list(view)].max(), _LEAST_SPAN_KM)
     x, y = ((least + most) / 2)[list(view)]
     up_km = -reach_km if view[1] == _DOWN else reach_km
     panel.set(xlim=(x - reach_km, x + reach_km), ylim=(y - up_km, y + up_km), aspect="equal", axisbelow=True)
@@ -124,8 +124,8 @@ def _frame(panel: Axes, every: Floats, view: tuple[int, int]) -> None:
 
 def _label(panel: Axes, word: str, view: tuple[int, int], centre: tuple[float, float], strike: float) -> None:
     names = {
-        _EAST: f"east of {centre[1]:.3f}°",
-        _NORTH: f"north of {centre[0]:.3f}°",
+        _EAST: f"east of {abs(centre[1]):.3f}°{'EW'[centre[1] < 0]}",
+        _NORTH: f"north of {abs(centre[0]):.3f}°{'NS'[centre[0] < 0]}",
         _DOWN: "depth",
         _ALONG: f"towards N{round(strike) % 360}°E",
         _ACROSS: f"towards N{round(strike + 90) % 360}°E",

@@ -1,6 +1,10 @@
 """`relocate`: hypocentres sharpened relative to each other by double differences."""
 
+import atexit
+import gc
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -21,7 +25,19 @@ def _output(flag: str, description: str) -> Any:
     return options.parsed(flag, options.output_path, "FILE", description)
 
 
+@contextmanager
+def _without_cycle_collection() -> Iterator[None]:
+    """The arrays here form no cycles, and looking for some would take a tenth of the command's time."""
+    gc.disable()
+    atexit.register(gc.freeze)
+    try:
+        yield
+    finally:
+        gc.enable()
+
+
 @options.with_flags_of(MethodFlags)
+@_without_cycle_collection()
 def relocate(
     flags: MethodFlags,
     stations: StationsFile,
@@ -30,7 +46,8 @@ def relocate(
         Path | None,
         typer.Argument(
             metavar="PICKS",
-            help="hypoDD .pha, QuakeML, or a table event,station,phase,time. Or event.sel, with dt files.",
+            help="hypoDD .pha, QuakeML, or a table event,station,phase,time. "
+            "With --ct or --cc, a list of events will do.",
         ),
     ] = None,
     cc: Annotated[
@@ -78,14 +95,14 @@ def relocate(
             f"no two events of {events or picks} could be relocated together; check the stations and the "
             "starting hypocentres, or try a lower --min-links or a larger --max-separation or --max-distance"
         )
-    if plot and plot_cluster > result.cluster.max():
-        raise InputError(f"--plot-cluster: the last cluster is {result.cluster.max()}; choose up to that")
-    relocate_output.write_table(sys.stdout, result)
     relocate_report.note_result(result)
     if quakeml:
         relocate_output.save_quakeml(quakeml, result, start.picks)
     if report:
         relocate_output.save_json(report, relocate_report.summary(result, reasons))
+    relocate_output.write_table(sys.stdout, result)
+    if plot and plot_cluster > result.cluster.max():
+        raise InputError(f"--plot-cluster: the last cluster is {result.cluster.max()}; choose up to that")
     if plot:
         from monitor.outputs.relocation_plot import plot_relocation
 

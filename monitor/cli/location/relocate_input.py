@@ -1,5 +1,6 @@
 """Where `relocate` starts: which events, at which hypocentres, with which picks."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from itertools import islice
@@ -14,14 +15,17 @@ from monitor.cli.reading import catalog_of, records_of
 from monitor.cli.table_flags import TableFlags
 from monitor.errors import InputError
 from monitor.formats import hypodd_events, read_file, read_stations
+from monitor.formats.documents import root_name
 from monitor.formats.reading import counted, quoted
 from monitor.formats.single import START_CHARACTERS, single_text
+from monitor.formats.writing import CATALOG_HEADER
 from monitor.records import Catalog, Event, Picks, Stations
 from monitor.records.velocity import VelocityModel
 from monitor.science.location.arrivals import Arrivals
 from monitor.times import SECOND_US
 
 _MOST_REVISION_US = 60 * SECOND_US
+_QUAKEML_PICK = re.compile(r"<(?:[\w.-]+:)?pick[\s>]")
 
 
 @dataclass(frozen=True)
@@ -55,7 +59,10 @@ def read_start(
     if not events_file:
         raise InputError("give a file of picks, or --events with --ct or --cc")
     if not has_times:
-        raise InputError(f"{events_file} gives only the events; add a file of picks, or --ct or --cc")
+        raise InputError(
+            f"{events_file} gives only the events; write `relocate PICKS --events {events_file}`, "
+            "or add --ct or --cc"
+        )
     events = catalog_of(events_file, flags)
     stations = records_of(stations_file, read_stations, flags, is_main=False)
     unpicked = Catalog.from_events([]), Picks.from_rows([]), Arrivals.from_rows([])
@@ -68,9 +75,18 @@ def sample(names: Iterable[str]) -> str:
 
 
 def _is_event_list(path: Path, flags: TableFlags) -> bool:
-    # A pipe can be read only once.
-    text = single_text(read_file(path), str(path), flags.options_for(path)) if path.is_file() else ""
-    return hypodd_events.recognises(text[:START_CHARACTERS])
+    """Whether it holds hypocentres and no picks, as event.sel and the output of `locate` do."""
+    if not path.is_file():  # a pipe can be read only once
+        return False
+    options = flags.options_for(path)
+    text = single_text(read_file(path), str(path), options)
+    start = text[:START_CHARACTERS]
+    if root_name(text) == "quakeml":
+        return not _QUAKEML_PICK.search(text)
+    if hypodd_events.recognises(start):
+        return True
+    titles = set(re.split(r"[,;\t]", start.partition("\n")[0].strip()))
+    return titles.issuperset(CATALOG_HEADER[:6]) and titles.isdisjoint(("station", "phase"))
 
 
 def _chosen(start: Start, path: Path, flags: TableFlags) -> Start:

@@ -28,10 +28,13 @@ def write_table(stream: TextIO, result: Relocation) -> None:
         "longitude": events.longitude.round(6),
         "depth_km": events.depth_km.round(4),
         **{name: getattr(events, name) for name in CATALOG_HEADER[4:]},
-        "east_error_km": east_km,
-        "north_error_km": north_km,
+        # However the errors east and north are related, a circle of this radius holds at least 95%.
+        "horizontal_error_km": np.hypot(east_km, north_km).round(5),
         "depth_error_km": down_km,
         "time_error_s": (Z_95 * result.time_error_s).round(5),
+        "east_error_km": east_km,
+        "north_error_km": north_km,
+        "confidence": np.where(np.isnan(down_km), np.nan, 0.95),
         "cluster": result.cluster,
         "shift_km": np.linalg.norm(position_km(events) - position_km(result.listed), axis=1).round(4),
     }
@@ -52,7 +55,7 @@ def save_quakeml(path: Path, result: Relocation, picks: Picks) -> None:
     solutions = (
         Solution(
             event,
-            np.diag(result.error_km[row] ** 2),
+            np.where(np.eye(3), result.error_km[row] ** 2, np.nan),  # no ellipsoid, as its tilt is unknown
             result.time_error_s[row],
             Quality(rms_s[row]),
             phases[event.id],

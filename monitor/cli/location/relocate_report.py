@@ -15,6 +15,7 @@ from monitor.science.relocation.results import Misfit, Misfits, Relocation
 
 _CLUSTERS_NOTED = 3
 _REASONS_NOTED = 8
+_POOR_CATALOG_S, _POOR_CORRELATION_S = 0.3, 0.01
 
 
 def note_dropped(reasons: dict[str, str], is_saved: bool) -> None:
@@ -44,9 +45,20 @@ def note_result(result: Relocation) -> None:
             )
         elif after.offered:
             note(f"{kind} times: none of {after.offered:,} kept")
+    _note_doubts(result.stages[-1].after)
     for number in range(1, min(clusters, _CLUSTERS_NOTED) + 1):
         events = result.events[result.cluster == number]
         note(f"cluster {number}, {counted(len(events), 'event')}: {_described(best_plane(events))}")
+
+
+def _note_doubts(fit: Misfits) -> None:
+    if fit.correlation.weighted_rms_s > max(fit.catalog.weighted_rms_s, _POOR_CORRELATION_S):
+        note(
+            "the correlation times fit worse than the picks, so do not trust this result; check that they "
+            "are whole differences of travel time, and not only the lags between windows"
+        )
+    if fit.catalog.weighted_rms_s > _POOR_CATALOG_S:
+        note("the catalog times fit badly, so do not trust this result; check the picks, stations and model")
 
 
 def _described(plane: Plane | None) -> str:
@@ -56,7 +68,8 @@ def _described(plane: Plane | None) -> str:
     if not plane.is_plane:
         return f"a {plane.shape} rather than a plane, {size}"
     turn, tilt = plane.strike_interval[1] - plane.strike, plane.dip_interval[1] - plane.dip
-    return f"a plane of strike {plane.strike:.1f} ± {turn:.1f} and dip {plane.dip:.1f} ± {tilt:.1f} (95%), {size}"
+    angles = f"strike {plane.strike:.1f} ± {turn:.1f} and dip {plane.dip:.1f} ± {tilt:.1f} (95%)"
+    return f"a plane of {angles}, {size}"
 
 
 def summary(result: Relocation, reasons: dict[str, str]) -> dict[str, Any]:

@@ -54,6 +54,8 @@ def _joined(parts: list[Differences]) -> Differences:
 
 def _matched(path: Path, given: Differences, start: Start) -> Differences:
     """Those between starting events, at listed stations."""
+    if not len(given):
+        raise InputError(f"{path} has no pair left to use; replace -999 with each pair's otc, or 0 for none")
     known = set(start.events.id)
     # To hypoDD an id is a number, so 007 is 7.
     by_number = {name.lstrip("0"): name for name in known if name.isdigit()}
@@ -95,8 +97,9 @@ def _matched(path: Path, given: Differences, start: Start) -> Differences:
 def _check_sign(
     path: Path, comparison: Comparison, reference_s: Floats, start: Start, is_reversed: bool
 ) -> None:
+    is_correlation = comparison.differences.is_correlation.any()
     remedy = "swap the ids of each pair"
-    if comparison.differences.is_correlation.any():
+    if is_correlation:
         remedy = "leave out --reverse-cc" if is_reversed else "add --reverse-cc"
     wrong = f"{path} seems to have the wrong sign, event 2 less event 1"
     if (trend := comparison.trend(reference_s)).is_reversed:
@@ -104,15 +107,17 @@ def _check_sign(
             f"{wrong}: from station to station, {trend.share_opposing:.0%} of its times go against the "
             f"catalog differences; {remedy}"
         )
+    if trend.is_sure:
+        return
     # The starting hypocentres are a weaker witness, as their errors may exceed their separations.
-    if (
-        not trend.is_sure
-        and (trend := comparison.trend(comparison.from_hypocentres(start.model))).is_reversed
-    ):
+    if (trend := comparison.trend(comparison.from_hypocentres(start.model))).is_reversed:
         note(
             f"{wrong}: {trend.share_opposing:.0%} of its times go against the starting hypocentres, and the "
             f"result may be their mirror image; if so, {remedy}"
         )
+    elif is_correlation and not trend.is_sure:
+        order = "event 2 less event 1" if is_reversed else "event 1 less event 2"
+        note(f"{path}: the picks and hypocentres are too rough to check its sign; it is taken as {order}")
 
 
 def _on_starting_times(path: Path, comparison: Comparison, reference_s: Floats, start: Start) -> Differences:
@@ -123,11 +128,18 @@ def _on_starting_times(path: Path, comparison: Comparison, reference_s: Floats, 
         whose = "listed with the picks" if is_listed else f"of {start.source}"
         note(f"{path}: taken to be made with the origin times {whose}")
         time_s = listed_s if is_listed else time_s
-    aligned, late_s = comparison.aligned(time_s, reference_s)
-    if late_s.any():
+    aligned, late_s, unexplained_s = comparison.aligned(time_s, reference_s)
+    if unexplained_s:
+        raise InputError(
+            f"{path} is off from the catalog differences by about {unexplained_s:.2f} s in each pair, in a "
+            "way that no origin times explain; check its origin-time corrections: dt - otc must be the "
+            "travel time of event 1 less that of event 2"
+        )
+    if len(late := np.flatnonzero(late_s)):
+        worst_first = start.events.id[late[np.argsort(-np.abs(late_s[late]))]]
         note(
-            f"{path}: the catalog differences show that it was made with other origin times, typically "
-            f"{np.median(np.abs(late_s[late_s != 0])):.2f} s off; corrected those of "
-            f"{counted(int(np.count_nonzero(late_s)), 'event')}"
+            f"{path}: the catalog differences show that it counts from other origin times, or that its otc "
+            f"is wrong, typically by {np.median(np.abs(late_s[late])):.2f} s; corrected for "
+            f"{counted(len(late), 'event')}: {some_of(worst_first)}"
         )
     return aligned

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import lsqr
 
 from monitor.numeric import Floats
@@ -24,7 +25,8 @@ from monitor.times import SECOND_US
 
 _LEAST_IN_PAIR = 3
 _SURE_SIGMAS = 4.0
-_LEAST_OFFSET_S = 0.03  # picks and correlations differ by less than this for ordinary reasons
+# Picks and correlations differ by less than these for ordinary reasons: in a typical pair, and in any event.
+_TYPICAL_OFFSET_S, _LONE_OFFSET_S = 0.02, 0.15
 
 
 class Trend(NamedTuple):
@@ -45,6 +47,12 @@ class Trend(NamedTuple):
     @property
     def is_reversed(self) -> bool:
         return self.is_sure and self.opposing > self.agreeing
+
+
+class Alignment(NamedTuple):
+    differences: Differences  # with the origin times corrected that the reference shows to differ
+    late_s: Floats  # each event's correction; 0 for none
+    unexplained_s: float  # a typical pair's offset, if it is beyond both origin times and noise; else 0
 
 
 class Comparison:
@@ -86,9 +94,8 @@ class Comparison:
             *site, sensor_km = np.array([places[name] for name in self._sites])[wave // 2].T
             source = self._events[event]
             distance_km = np.hypot(*offset_km(source.latitude, source.longitude, *site))
-            times_s[row, known] = trace(model, wave % 2 == 1, distance_km, source.depth_km, sensor_km).time_s[
-                back
-            ]
+            rays = trace(model, wave % 2 == 1, distance_km, source.depth_km, sensor_km)
+            times_s[row, known] = rays.time_s[back]
         return np.subtract(*times_s)
 
     def rebased(self, origins: Catalog) -> Floats:
@@ -108,21 +115,20 @@ class Comparison:
         product = sides[0] * sides[1]
         return Trend(int(np.sum(product > 0)), int(np.sum(product < 0)))
 
-    def aligned(self, time_s: Floats, reference_s: Floats) -> tuple[Differences, Floats]:
-        """With the origin times corrected that the reference shows to differ, and each event's correction."""
+    def aligned(self, time_s: Floats, reference_s: Floats) -> Alignment:
         rows = np.isfinite(reference_s)
-        pairs, _, offset_s, counts = _medians(self._pair[rows], (time_s - reference_s)[rows])
-        pairs, offset_s = pairs[counts >= _LEAST_IN_PAIR], offset_s[counts >= _LEAST_IN_PAIR]
-        late_s = np.zeros(len(self._events))
-        if len(pairs):
-            ends = np.r_[np.divmod(pairs, len(late_s))]
-            signs, lines = np.repeat([1.0, -1.0], len(pairs)), np.tile(np.arange(len(pairs)), 2)
-            design = sparse.csr_array((signs, (lines, ends)), (len(pairs), len(late_s)))
-            found_s = lsqr(design, offset_s)[0]
-            left_s = np.median(np.abs(offset_s - design @ found_s))
-            if np.median(np.abs(offset_s)) > max(_LEAST_OFFSET_S, 2 * left_s):
-                late_s = found_s
-        return replace(self.differences, time_s=time_s - late_s[self._first] + late_s[self._second]), late_s
+        apart_s, late_s, unexplained_s = (time_s - reference_s)[rows], np.zeros(len(self._events)), 0.0
+        pairs, back, offset_s, counts = _medians(self._pair[rows], apart_s)
+        if (is_told := counts >= _LEAST_IN_PAIR).any():
+            noise_s = np.median(np.abs(apart_s - offset_s[back])[is_told[back]])
+            (first, second), offset_s = np.divmod(pairs[is_told], len(late_s)), offset_s[is_told]
+            found_s = _by_event(first, second, offset_s, len(late_s))
+            left_s = float(np.median(np.abs(offset_s - found_s[first] + found_s[second])))
+            is_general = np.median(np.abs(offset_s)) > max(_TYPICAL_OFFSET_S, 2 * left_s)
+            late_s = found_s * (is_general | (np.abs(found_s) > max(_LONE_OFFSET_S, 3 * noise_s)))
+            unexplained_s = left_s * (left_s > max(_TYPICAL_OFFSET_S, 2 * noise_s))
+        corrected = replace(self.differences, time_s=time_s - late_s[self._first] + late_s[self._second])
+        return Alignment(corrected, late_s, unexplained_s)
 
     def _numbered(self, differences: Differences) -> tuple[Indices, Indices, Indices]:
         """The two events and the wave; below zero if unknown."""
@@ -138,6 +144,15 @@ class Comparison:
 
     def _key(self, owner: Indices, wave: Indices) -> Indices:
         return owner * 2 * len(self._sites) + wave
+
+
+def _by_event(first: Indices, second: Indices, offset_s: Floats, count: int) -> Floats:
+    """Times whose differences fit the pairs' offsets, with a median of 0 in each group of linked events."""
+    signs, lines = np.repeat([1.0, -1.0], len(first)), np.tile(np.arange(len(first)), 2)
+    design = sparse.csr_array((signs, (lines, np.r_[first, second])), (len(first), count))
+    found_s: Floats = lsqr(design, offset_s)[0]
+    _, group, middle_s, _ = _medians(connected_components(design.T @ design)[1], found_s)
+    return found_s - middle_s[group]
 
 
 def _looked_up(keys: Indices, values: Floats, wanted: Indices) -> Floats:
