@@ -17,10 +17,13 @@ from monitor.science.focal.levels import Levels, with_levels
 from monitor.science.focal.radiation import radiation
 from monitor.science.focal.rays import RaySource, readings_of
 from monitor.science.location.arrivals import arrivals_of
-from monitor.science.source.crack import moment_of
+from monitor.science.source.crack import magnitude_of, moment_of
+from monitor.science.source.drop import compare
+from monitor.science.source.method import Method, Quake
 from monitor.science.source.recordings import recordings_of
 from monitor.science.stressfield.geometry import kagan_angle, ptb_axes
 from monitor.times import parse_time
+from tests.support.waveforms import encode
 
 # Ours, and rough: slow near the surface, and 5.2 km/s at the repeating events.
 PARKFIELD = VelocityModel.from_points([-1, 0, 1, 3, 6, 12], [3.0, 3.6, 4.5, 5.2, 5.9, 6.2])
@@ -47,13 +50,14 @@ def level_errors(levels: Levels, truth, event_id):
     return np.reshape(rows, (-1, 2))
 
 
-def with_eight_polarities(rng, truth) -> list[RayReadings]:
+def with_eight_polarities(rng, truth, model=None) -> list[RayReadings]:
     """Each event that has as many, with a random eight kept, and a hypocentre as wrong as a good location."""
-    events = []
+    events, believed = [], replace(truth, model=model or truth.model)
     for event in truth.events:
         north, east, down = rng.normal(0, (0.002, 0.002, 0.4))
         place = {"latitude": event.latitude + north, "longitude": event.longitude + east}
-        readings = measure(truth, event.id, **place, depth_km=event.depth_km + down).readings
+        traces = truth.traces(event.id)
+        readings = measure(believed, event.id, traces, **place, depth_km=event.depth_km + down).readings
         if len(read := np.flatnonzero(readings.polarity)) >= 8:
             readings.polarity[rng.permutation(read)[8:]] = 0
             events.append(readings)
@@ -75,6 +79,28 @@ def errors_of(solutions, truth):
             (angle, moment.mw - source.magnitude if moment else nan, angle <= each.within_95_deg, is_held)
         )
     return np.array(rows)
+
+
+def mainshock_drop(truth, small_id="2", wave="P", draws=200):
+    """What `source drop` finds, by way of miniSEED: the comparison, and the stress drop with its limits."""
+    quakes = []
+    for event in truth.events[np.isin(truth.events.id, ["1", small_id])]:
+        traces = truth.traces(event.id)
+        data = b"".join(encode(*each[:2], each.interval_us / 1e6, each.counts) for each in traces)
+        picks = truth.picks.of_event(event.id)
+        recordings = recordings_of(read_miniseed(data, "a").traces, traces[0].span, picks, truth.stations)
+        quakes.append(Quake(event.id, event.time_us, moment_of(event.magnitude), *event[1:4], recordings))
+    found = compare(*quakes, Method(wave, draws=draws))
+    return found, [each.stress_drop_mpa for each in found.cracks("sato-hirasawa")]
+
+
+def parkfield_mw(levels: Levels) -> float:
+    """From the geometric mean, as in a mechanism's fit, for the San Andreas fault's slip, off its nodes."""
+    found, *rays = np.transpose(
+        [(each.fit.level, each.azimuth, each.takeoff_deg) for each in levels.measured]
+    )
+    pattern = np.abs(radiation(140, 90, 180, *rays).p)
+    return magnitude_of(10 ** np.mean(np.log10(found / pattern)[pattern > 0.2]))
 
 
 def parkfield_levels(folder: Path, event_id: str) -> Levels:

@@ -15,6 +15,7 @@ from monitor.science.focal.sensors import Channel, Component
 from monitor.science.focal.spectrum import CORNER_TOO_LOW, LevelFit, fit_level
 from monitor.science.location.arrivals import sensor_depth_km
 from monitor.science.location.rays import trace
+from monitor.science.source.crack import moment_of
 from monitor.science.source.spectra import FREQUENCIES_HZ
 from monitor.science.source.windows import FULL_SCALE_24_BITS, Recording, UnusableError
 from monitor.science.stressfield.geometry import line_vector
@@ -87,8 +88,7 @@ def with_levels(
                     reasons.append(str(error))
             else:
                 left_out.append(LeftOut(site.name, wave, reasons[0]))
-    # With no magnitude to warn of a large event, the few fits that pass are those that err low.
-    if np.isnan(event.magnitude) and sum(each.reason == CORNER_TOO_LOW for each in left_out) > len(measured):
+    if _is_too_large(event, measured, left_out):
         left_out += [LeftOut(each.site, each.wave, CORNER_TOO_LOW) for each in measured]
         measured = []
     for level in _outlying(measured):
@@ -124,6 +124,13 @@ def _measure(
     fit = fit_level(signal / path_energy, noise / path_energy, *expected, signal_to_noise)
     direction = site.azimuth, float(ray.takeoff_deg), site.distance_km
     return Level(site.name, wave, *direction, fit, component.flat_from_hz)
+
+
+def _is_too_large(event: Event, measured: list[Level], left_out: list[LeftOut]) -> bool:
+    """Where no true magnitude has warned of a large event, the few fits that pass are those that err low."""
+    if not 0 < len(measured) < sum(each.reason == CORNER_TOO_LOW for each in left_out):
+        return False
+    return not np.median([each.fit.level for each in measured]) < moment_of(event.magnitude + 1)
 
 
 def _outlying(levels: list[Level]) -> list[Level]:

@@ -27,8 +27,10 @@ _DENSITY_KG_M3 = 2700.0
 _MEAN_RADIATION = (0.52, 0.63)  # of P and S, in root mean square
 _CODA_DECAY_S = 1.5
 _OWN_CODA = 0.3  # the share, in amplitude, that differs from one event to the next
-_MICROSEISM_M_S, _MICROSEISM_HZ = 2e-7, 0.22
+_MICROSEISM_HZ = 0.22
 _FULL_SCALE = 2**23 - 1
+# A two-pole response is causal, and at these dampings has the amplitude of each author's spectrum.
+BOATWRIGHT, BRUNE = 0.5**0.5, 1.0
 
 
 class Seismogram(NamedTuple):
@@ -49,11 +51,13 @@ class Ground:
     seed: int = 0  # of the coda
     delays_s: tuple[float, float] = (0.0, 0.0)
     gains: tuple[float, float] = (1.0, 1.0)
-    q: tuple[float, float] = (300.0, 300.0)
+    q: tuple[float, float] = (300.0, 300.0)  # at 10 Hz
+    q_power: float = 0.0  # Q grows as this power of the frequency
     site_t_star_s: float = 0.005
     echo_delay: float = 1.0  # of the echo from the surface, over that in the model
     coda: float = 0.3  # on each component, over a direct wave of mean radiation
     noise_m_s: float = 5e-9
+    microseism_m_s: float = 2e-7
 
 
 class Ray(NamedTuple):
@@ -95,6 +99,7 @@ def seismograms(
     ground: Ground,
     model: VelocityModel,
     rate_hz: int = 100,
+    pulse_damping: float = BOATWRIGHT,
 ) -> list[Seismogram]:
     """Of one sensor. The source's magnitude is Mw, and its corners are those of Sato and Hirasawa's crack."""
     count, start_us = LENGTH_S * rate_hz, (source.time_us // SECOND_US - BEFORE_S) * SECOND_US
@@ -106,10 +111,9 @@ def seismograms(
         ray = Ray.between(source, channels[0], model, wave == "S")
         at_source, at_sensor = 1000 * model.speed_km_s([source.depth_km, _depth_km(channels[0])], wave == "S")
         corner = 2 * np.pi * K["sato-hirasawa"][wave] * at_source / radius_m
-        # The two-pole Butterworth response is causal, and has Boatwright's amplitude.
-        pulse = moment_nm / (1 + 2**0.5 * s / corner + (s / corner) ** 2)
+        pulse = moment_nm / (1 + 2 * pulse_damping * s / corner + (s / corner) ** 2)
         pulse /= 4 * np.pi * _DENSITY_KG_M3 * at_source**2.5 * at_sensor**0.5 * 1000 * ray.spreading_km
-        t_star_s = ray.time_s / ground.q[index] + ground.site_t_star_s
+        t_star_s = ray.time_s / ground.q[index] / (hz / 10) ** ground.q_power + ground.site_t_star_s
         pulse *= np.exp(hz * t_star_s * (2j * np.log(hz / rate_hz) - np.pi))
         onset_s = (source.time_us - start_us) / SECOND_US + ray.time_s + ground.delays_s[index]
         if onset_s < LENGTH_S - 1:
@@ -168,7 +172,7 @@ def _coda(rng: np.random.Generator, ground: Ground, index: int, left_s: float, r
 def _noise(rng: np.random.Generator, ground: Ground, hz: Floats, count: int) -> Spectra:
     """White, and the ocean's microseism."""
     swell = np.exp(-((np.log(hz / _MICROSEISM_HZ) / 0.4) ** 2))
-    size_m_s = ground.noise_m_s + _MICROSEISM_M_S * swell / np.sqrt(np.mean(swell**2))
+    size_m_s = ground.noise_m_s + ground.microseism_m_s * swell / np.sqrt(np.mean(swell**2))
     return np.asarray(np.fft.rfft(rng.normal(size=(3, count))) * size_m_s)
 
 

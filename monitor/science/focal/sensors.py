@@ -120,9 +120,11 @@ class Component:
         axes = np.reshape([each.direction for each in known], (-1, 3))
         weights = np.linalg.lstsq(axes.T, line)[0] if known else np.zeros(0)
         used = np.flatnonzero(np.abs(weights) > _OFF_LINE / 2)
-        if len(used) > 1 and np.linalg.svd(axes[used], compute_uv=False).min() < 0.5:
+        is_missed = np.linalg.norm(weights[used] @ axes[used] - line) > _OFF_LINE
+        involved = axes if is_missed else axes[used]
+        if len(involved) > 1 and np.linalg.svd(involved, compute_uv=False).min() < 0.5:
             raise UnusableError("two channels are listed as pointing nearly the same way")
-        if np.linalg.norm(weights[used] @ axes[used] - line) > _OFF_LINE:
+        if is_missed:
             unknown = "the channels' directions are not known; give their azimuth and dip"
             raise UnusableError(unknown if len(known) < len(channels) else "a component is missing")
         return cls([known[index] for index in used], weights[used])

@@ -8,10 +8,19 @@ from monitor.numeric import Floats
 from monitor.records import Catalog, Mechanisms, Picks, Station, Stations
 from monitor.records.stations import geophone_roots
 from monitor.records.velocity import VelocityModel
-from monitor.science.focal.seismograms import Ground, Ray, Seismogram, seismograms
+from monitor.science.focal.seismograms import (
+    BEFORE_S,
+    BOATWRIGHT,
+    LENGTH_S,
+    Ground,
+    Ray,
+    Seismogram,
+    seismograms,
+)
 from monitor.science.location.simulation import Network, network, on_fault, picked
 from monitor.science.stressfield import geometry, tensors
 from monitor.science.stressfield.simulation import noisy_slip, simulate_mechanisms
+from monitor.times import SECOND_US
 
 FAULT = (70.0, 85.0)
 # Strike-slip, with S1 level at N100E.
@@ -30,6 +39,7 @@ class SimulatedSequence:
     model: VelocityModel
     grounds: dict[str, Ground]  # by station
     seed: int
+    pulse_damping: float = BOATWRIGHT
 
     def traces(self, event_id: str, rate_hz: int = 100) -> list[Seismogram]:
         """From about 10 s before the origin to 30 s after it, the same at each call."""
@@ -39,7 +49,9 @@ class SimulatedSequence:
         for name, ground in self.grounds.items():
             channels = list(self.stations[self.stations.station == name])
             drop_mpa = self.stress_drops_mpa[index]
-            records += seismograms(rng, source, drop_mpa, channels, ground, self.model, rate_hz)
+            records += seismograms(
+                rng, source, drop_mpa, channels, ground, self.model, rate_hz, self.pulse_damping
+            )
         return records
 
 
@@ -55,8 +67,9 @@ def simulate_sequence(
 ) -> SimulatedSequence:
     """Events "1", "2", ... about `FAULT`, each on a plane of its own that slips as the stress drives it.
 
-    A mainshock comes first, on `FAULT` itself, with a stress drop of 10 MPa. The second event is then its
-    small twin, as a spectral ratio needs. `site_spread` is the scatter of the sites' gains, in log10.
+    A mainshock comes first, on `FAULT` itself, with a stress drop of 10 MPa. The next two events are
+    then its small twins, near it in place and time, as a spectral ratio needs. `site_spread` is the scatter
+    of the sites' gains, in log10. No two events' records overlap.
     """
     under = under or network(rng)
     events = on_fault(rng, count, plane=FAULT, days=days)
@@ -65,12 +78,14 @@ def simulate_sequence(
     drops_mpa = 3 * 10 ** rng.normal(0, 0.3, count)
     if mainshock_mw is not None:
         mw = np.minimum(mw, mainshock_mw - 1)
-        mw[:2], drops_mpa[0] = (mainshock_mw, mainshock_mw - 1.5)[:count], 10.0
+        mw[:3], drops_mpa[0] = (mainshock_mw - np.array([0, 1.5, 1.7]))[:count], 10.0
         normal = geometry.fault_vectors(*FAULT, 0.0)[0]
-        angles[:, :2] = geometry.plane_angles(*noisy_slip(stress, normal[None], 0, rng))
-        for column in (events.latitude, events.longitude, events.depth_km):
-            column[1:2] = column[0] + 0.1 * (column[1:2] - column[0])
-    events = replace(events, magnitude=mw.round(2))
+        angles[:, :3] = geometry.plane_angles(*noisy_slip(stress, normal[None], 0, rng))
+        for column in (events.time_us, events.latitude, events.longitude, events.depth_km):
+            column[1:3] = column[0] + 0.1 * (column[1:3] - column[0])
+    apart_us = np.arange(count) * (BEFORE_S + LENGTH_S) * SECOND_US
+    time_us = np.maximum.accumulate(events.time_us - apart_us) + apart_us
+    events = replace(events, time_us=time_us, magnitude=mw.round(2))
     shared = ("time_us", "id", "latitude", "longitude", "depth_km", "magnitude")
     mechanisms = Mechanisms.of(
         strike=angles[0], dip=angles[1], rake=angles[2], **{name: getattr(events, name) for name in shared}

@@ -31,24 +31,32 @@ def far_field(speed_km_s, length_km):
     return 1 / (4 * np.pi * density_kg_m3(6.0) * (1e3 * speed_km_s) ** 3 * 1e3 * length_km)
 
 
-def test_a_pulse_written_down_by_hand_gives_back_its_moment():
-    """Brune's pulse, not the fitted shape, 30 degrees from the vertical in a Poisson solid."""
+def boatwright(phase):
+    return 2**0.5 * np.exp(-phase / 2**0.5) * np.sin(phase / 2**0.5)
+
+
+def brune(phase):
+    """Its spectrum is 29% under the fitted shape at the corner."""
+    return phase * np.exp(-phase)
+
+
+@pytest.mark.parametrize(("pulse", "within"), [(boatwright, 0.04), (brune, 0.2)])
+def test_a_pulse_in_closed_form_gives_back_its_moment(pulse, within):
+    """At 30 degrees from the vertical in a Poisson solid."""
     moment_nm, east_km, corner = 1e13, 10 * np.tan(np.radians(30)), 2 * np.pi * 15
     length_km, time_s = np.hypot(east_km, 10), np.arange(-8, 8, 1e-3)
     recordings, onsets_us = [], [round(1e6 * length_km / speed) for speed in (6.0, 6 / 3**0.5)]
     # The free surface's factors at this incidence are 1.69 for P on the vertical, and 2 for SH.
     for code, speed, factor in (("HHZ", 6.0, 1.69), ("HHN", 6 / 3**0.5, 2.0)):
         after = np.maximum(time_s - length_km / speed, 0)
-        metres = (
-            factor * far_field(speed, length_km) * moment_nm * corner**2 * after * np.exp(-corner * after)
-        )
+        metres = factor * far_field(speed, length_km) * moment_nm * corner * pulse(corner * after)
         counts = 1e9 * np.gradient(metres, time_s) + np.random.default_rng(0).normal(size=len(time_s))
         pieces = [Trace(f"XX.A..{code}", -8_000_000, 1000.0, counts)]
         recordings.append(Recording(f"XX.A..{code}", pieces, *onsets_us, 1e9))
     stations = Stations.from_rows([Station("A", *map(float, moved(0.0, 0.0, east_km, 0.0)), 0.0)])
     found = with_levels(RayReadings.from_rows([]), Event(0, 0, 0, 10, 2.6), recordings, stations, UNIFORM)
     (row,) = found.readings
-    assert [row.p_level_nm, row.sh_level_nm] == pytest.approx([moment_nm] * 2, rel=0.15)
+    assert [row.p_level_nm, row.sh_level_nm] == pytest.approx([moment_nm] * 2, rel=within)
     assert (row.azimuth, row.takeoff_deg) == pytest.approx((90, 150), abs=0.1)
 
 

@@ -6,25 +6,20 @@ from math import nan
 import numpy as np
 import pytest
 
-from monitor.formats.miniseed import read_miniseed
 from monitor.numeric import Z_95
-from monitor.records import Span, Stations
+from monitor.records import Stations
 from monitor.science.focal.simulation import simulate_sequence
 from monitor.science.focal.solution import solve
 from monitor.science.location.simulation import network
-from monitor.science.source.crack import magnitude_of, moment_of
-from monitor.science.source.drop import compare
-from monitor.science.source.method import Method, Quake
-from monitor.science.source.recordings import recordings_of
 from tests.support.levels import (
     errors_of,
     level_errors,
     measure,
     parkfield_levels,
+    parkfield_mw,
     with_eight_polarities,
     without_levels,
 )
-from tests.support.waveforms import encode
 
 
 def lone(mw=2.5, count=1, **ground):
@@ -140,11 +135,13 @@ def test_a_missing_pick_is_predicted(truth, sound, kept):
 
 
 def test_a_near_stations_p_window_ends_before_s(truth):
-    picks = replace(truth.picks, time_us=truth.picks.time_us - 800_000 * (truth.picks.phase == "S"))
-    assert 0 < np.diff(picks.time_us).item() < 800_000
-    delays_s = np.subtract(truth.grounds["S01"].delays_s, (0, 0.8))
+    p_us, s_us = truth.picks.time_us
+    picks = replace(truth.picks, time_us=np.array([p_us, p_us + 600_000]))
+    delays_s = np.subtract(truth.grounds["S01"].delays_s, (0, (s_us - p_us) / 1e6 - 0.6))
     quiet, loud = (replace(lone(delays_s=delays_s, gains=(1, s_gain)), picks=picks) for s_gain in (1, 20))
     assert levels_of(measure(loud, "1"))["P"] == pytest.approx(levels_of(measure(quiet, "1"))["P"], rel=0.02)
+    at_once = replace(truth, picks=replace(picks, time_us=np.array([p_us, p_us + 100_000])))
+    assert reasons_of(measure(at_once, "1"))["P"] == "S follows P too closely"
 
 
 def test_a_fault_in_one_channel_costs_only_its_wave(truth, sound):
@@ -177,7 +174,7 @@ def test_noise_alone_gives_no_level():
     assert reasons_of(measure(lone(-1.0), "1")) == {"P": "under the noise", "SH": "under the noise"}
 
 
-@pytest.mark.parametrize("listed", [5.8, nan])
+@pytest.mark.parametrize("listed", [5.8, nan, 0.0])
 def test_an_event_too_large_for_the_windows_gives_no_level(listed):
     found = measure(relisted(lone(5.8, 12), sensitivity=2e6), "1", magnitude=listed)
     assert not found.measured
@@ -191,22 +188,12 @@ def test_a_gain_that_is_wrong_a_thousandfold_is_caught():
     assert [each.site for each in found.left_out if "check the gain" in each.reason] == ["XX.S03"] * 2
 
 
-def test_the_mainshocks_stress_drop_comes_back_from_miniseed():
-    truth, quakes = simulate_sequence(np.random.default_rng(0), 2), []
-    for event in truth.events:
-        data = b"".join(
-            encode(*each[:2], each.interval_us / 1e6, each.counts) for each in truth.traces(event.id)
-        )
-        span, picks = Span(event.time_us - 10**7, event.time_us + 3 * 10**7), truth.picks.of_event(event.id)
-        recordings = recordings_of(read_miniseed(data, "a").traces, span, picks, truth.stations)
-        quakes.append(Quake(event.id, event.time_us, moment_of(event.magnitude), *event[1:4], recordings))
-    found = compare(*quakes, Method(draws=100))
-    assert not found.objection
-    assert found.cracks("sato-hirasawa")[0].stress_drop_mpa == pytest.approx(
-        truth.stress_drops_mpa[0], rel=0.25
-    )
-
-
-def test_a_real_event_has_about_its_listed_moment(shared_data):
-    levels = [each.fit.level for each in parkfield_levels(shared_data / "spectra", "30227076").measured]
-    assert magnitude_of(np.sqrt(np.mean(np.square(levels))) / 0.52) == pytest.approx(2.17, abs=0.3)
+def test_real_events_have_their_listed_size_and_their_spectral_ratio(shared_data):
+    """The data's own reference has 21402158 at 15 to 21 times EGF11."""
+    names = "21402158", "EGF11", "EGF21280593", "EGF21406680"
+    found = [parkfield_levels(shared_data / "spectra", name) for name in names]
+    assert [parkfield_mw(each) for each in found[2:]] == pytest.approx([1.23, 1.23], abs=0.3)
+    large, small = ({level.site: level.fit.level for level in each.measured} for each in found[:2])
+    ratios = [large[site] / small[site] for site in large.keys() & small.keys()]
+    assert len(ratios) >= 2
+    assert 15 / 1.5 < np.median(ratios) < 21 * 1.5
