@@ -6,28 +6,43 @@ The names in `__all__` are the public library, described in docs/library.md. All
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from monitor.science.etas.background import Background
-from monitor.science.etas.fitted import EtasFit
-from monitor.science.etas.forecast import Forecast
-from monitor.science.etas.missed import mask_missed_events
-from monitor.science.etas.models import fit_etas
-from monitor.science.etas.observations import Observations
-from monitor.science.etas.plan import Plan
-from monitor.science.magnitudes import Completeness, estimate_completeness
-from monitor.science.ratestate import Fault, RateTooHighError, rate_ratio, stress_as_printed
-from monitor.science.stress import Stress, infer_background, stress_from_background
-
 if TYPE_CHECKING:
+    from monitor.science.etas.background import Background
+    from monitor.science.etas.fitted import EtasFit
+    from monitor.science.etas.forecast import Forecast
+    from monitor.science.etas.missed import mask_missed_events
+    from monitor.science.etas.models import fit_etas
+    from monitor.science.etas.observations import Observations
+    from monitor.science.etas.plan import Plan
+    from monitor.science.magnitudes import Completeness, estimate_completeness
+    from monitor.science.ratestate import Fault, RateTooHighError, rate_ratio, stress_as_printed
     from monitor.science.slip.episodes import GeodeticStress
     from monitor.science.slip.greens import coulomb_mpa, displacement, stress_mpa
     from monitor.science.slip.link import fit_a_sigma
     from monitor.science.slip.patches import Patches
     from monitor.science.source.smga import smga
+    from monitor.science.stress import Stress, infer_background, stress_from_background
     from monitor.science.stressfield.geometry import frohlich_class
     from monitor.science.stressfield.inversion import invert as invert_stress
 
-# Loaded on first use, as most commands need none of them.
+# Loaded on first use: the compiler alone takes longer to import than some commands take to run.
 _LATER = {
+    "Background": "etas.background.Background",
+    "EtasFit": "etas.fitted.EtasFit",
+    "Forecast": "etas.forecast.Forecast",
+    "mask_missed_events": "etas.missed.mask_missed_events",
+    "fit_etas": "etas.models.fit_etas",
+    "Observations": "etas.observations.Observations",
+    "Plan": "etas.plan.Plan",
+    "Completeness": "magnitudes.Completeness",
+    "estimate_completeness": "magnitudes.estimate_completeness",
+    "Fault": "ratestate.Fault",
+    "RateTooHighError": "ratestate.RateTooHighError",
+    "rate_ratio": "ratestate.rate_ratio",
+    "stress_as_printed": "ratestate.stress_as_printed",
+    "Stress": "stress.Stress",
+    "infer_background": "stress.infer_background",
+    "stress_from_background": "stress.stress_from_background",
     "GeodeticStress": "slip.episodes.GeodeticStress",
     "coulomb_mpa": "slip.greens.coulomb_mpa",
     "displacement": "slip.greens.displacement",
