@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,9 +17,16 @@ HEADER = ("site", "wave", "log10_ratio", "standard_error", "events")
 _VALUE = ("log10ratio", "correction", "stacorrection", "spcorrection")
 _WAVES = {"P": "P", "SH": "SH", "S/P": "S/P", "SP": "S/P"}
 _GREATEST_LOG10 = 3.0
+_LONGEST_NETWORK = 2
 _SAME_BANDS = str.maketrans("VE", "EV")  # southern California renamed its short-period channels
 
-Corrections = dict[tuple[str, str], float]  # log10 of observed over predicted, by site and wave
+
+class Listed(NamedTuple):
+    log10_ratio: float  # observed over predicted
+    standard_error: float = 0.0
+
+
+Corrections = dict[tuple[str, str], Listed]  # by site and wave
 
 
 def read_corrections(data: bytes, source: str, options: TableOptions = NO_OPTIONS) -> Reading[Corrections]:
@@ -42,13 +50,15 @@ def read_corrections(data: bytes, source: str, options: TableOptions = NO_OPTION
         )
     found: Corrections = {}
     keys = zip(_sites(table), _waves(table, len(values)), strict=True)
-    for row, (key, value) in enumerate(zip(keys, values.tolist(), strict=True)):
+    error = table.find(["standarderror"])
+    errors = np.abs(np.nan_to_num(read_numbers(error))) if error else np.zeros(len(values))
+    for row, (key, value) in enumerate(zip(keys, map(Listed, values.tolist(), errors.tolist()), strict=True)):
         if found.setdefault(key, value) != value:
             raise column.error(row, f"is a second correction for {key[0]}; keep one")
     return Reading(found, format_name, tuple(table.notes))
 
 
-def correction_at(corrections: Corrections, site: str, wave: str) -> float | None:
+def correction_at(corrections: Corrections, site: str, wave: str) -> Listed | None:
     """That of the site itself, or else of its channel in any network, or of its whole station."""
     return next((corrections[name, wave] for name in _spellings(site) if (name, wave) in corrections), None)
 
@@ -56,11 +66,16 @@ def correction_at(corrections: Corrections, site: str, wave: str) -> float | Non
 def _spellings(site: str) -> Iterator[str]:
     parts = site.split(".")
     yield site
-    if len(parts) > 1:
+    if len(parts) == 1:
+        return
+    has_network = len(parts[0]) <= _LONGEST_NETWORK
+    station = parts[has_network]
+    if len(parts) > 1 + has_network:
         for channel in (parts[-1], parts[-1][:1].translate(_SAME_BANDS) + parts[-1][1:]):
-            yield ".".join([*parts[:-1], channel])
-            yield f"{parts[len(parts) > 2]}.{channel}"
-        yield from (".".join(parts[:2]), parts[1], parts[0])
+            yield from (".".join([*parts[:-1], channel]), f"{station}.{channel}")
+    yield from (".".join(parts[: 1 + has_network]), station)
+    if len(parts) == 2:
+        yield parts[0]  # a station's code may be as short as a network's
 
 
 def _sites(table: Table) -> list[str]:

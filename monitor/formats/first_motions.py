@@ -82,7 +82,9 @@ def read_first_motions(
     if root_name(text) == "quakeml" or hypodd.recognises(text[:START_CHARACTERS]):
         return _from_picks(data, source, options)
     refuse_markup(
-        text, source, "QuakeML, HASH's phase file or a table `event,station,azimuth,takeoff,polarity`"
+        text,
+        source,
+        "QuakeML, HASH's phase file or a table `event,station,azimuth,takeoff_from_down,polarity`",
     )
     if hash_phases.recognises(text):
         table, format_name = hash_phases.as_table(text, source), "hash"
@@ -116,7 +118,7 @@ def _from_picks(
 ) -> Reading[FirstMotions]:
     reading = read_picks(data, source, options)
     (events, picks), notes = reading.records, reading.notes
-    amplitudes = {}
+    amplitudes: dict[str, Floats] = {}
     if table and table.named(ray_columns.AMPLITUDE_NAMES):
         if table.named(_PHASE):
             amplitudes = ray_columns.read_amplitudes(table)
@@ -124,7 +126,9 @@ def _from_picks(
         else:
             notes += ("its amplitudes are not read; name this file with --amplitudes as well",)
     readings = _readings(picks, amplitudes)
-    return Reading(FirstMotions(origins_in(events), picks, readings, True), reading.format, notes)
+    has_corrections = bool(amplitudes and table and ray_columns.has_corrections(table))
+    found = FirstMotions(origins_in(events), picks, readings, True, has_corrections)
+    return Reading(found, reading.format, notes)
 
 
 def _from_table(table: Table, options: TableOptions, rays: dict[str, Floats]) -> FirstMotions:

@@ -18,12 +18,14 @@ _WEIGHTS = {"": 1.0, "0": 1.0, "1": 0.5}  # by the quality code; HASH leaves out
 _SIGNS = {**dict.fromkeys("Uu+Cc", 1), **dict.fromkeys("Dd-", -1)}
 _AMPLITUDES_EVENT = re.compile(r"\s*(\S+)\s+(\d+)")
 _FIRST_YEAR = 1950
+_ALIGNED = r"(?:[ \d.]{2}[\d.]|   )"  # three columns that are blank, or filled to the right
 
 
 class _Layout(NamedTuple):
     event_line: re.Pattern[str]
     event: _Fields
     motion: _Fields
+    motion_line: re.Pattern[str]  # a line that has slipped would still give numbers, but wrong ones
 
 
 _WITH_RAYS = _Layout(
@@ -37,6 +39,7 @@ _WITH_RAYS = _Layout(
         "takeofffromdown": (63, 65), "azimuth": (76, 78), "takeoffunc": (80, 82), "azimuthunc": (84, 86),
         "channel": (96, 98),
     },
+    re.compile(rf"[\w -]{{4}}[A-Za-z ][Pp ].[\d ].{{50}}[ \d.]{_ALIGNED}{_ALIGNED}.{{10}}{_ALIGNED} "),
 )  # fmt: skip
 _WITHOUT_RAYS = _Layout(
     re.compile(r"\d{4}(?:[ \d]\d){4}[ \d]{2}\.\d\d[ \d]\d[ NS][ \d]{2}\.\d\d[ \d]{2}\d[ EW][ \d]{2}\.\d\d"),
@@ -45,6 +48,7 @@ _WITHOUT_RAYS = _Layout(
         "horizontalerror": (89, 93), "deptherror": (95, 99), "magnitude": (140, 143), "event": (150, 165),
     },
     {"station": (1, 4), "network": (6, 7), "channel": (10, 12), "onset": (14, 14), "sign": (16, 16)},
+    re.compile(r"[\w -]{4} [\w -]{2}  [\w -]{3} [IiEe ] .\s"),
 )  # fmt: skip
 
 
@@ -60,17 +64,13 @@ def as_table(text: str, source: str) -> Table:
     event: dict[str, str] = {}
     seen = set()
     for number, line in hash_lists.numbered_lines(text):
+        is_event_line = layout.event_line.match(line)
         try:
-            if layout.event_line.match(line):
+            if is_event_line:
                 event = _event(_cut(line, layout.event))
-                if event["event"] in seen:
-                    raise InputError(
-                        f"{source}, line {number}: the id {event['event']} is used twice; change one"
-                    )
-                seen.add(event["event"])
             elif not line[:4].strip():
                 event = {}
-            elif event:
+            elif event and layout.motion_line.match(line.ljust(80)):
                 rows[number] = event | _motion(_cut(line, layout.motion))
             else:
                 raise ValueError
@@ -79,6 +79,12 @@ def as_table(text: str, source: str) -> Table:
                 f"{source}, line {number}: {quoted(line)} does not fit the fixed columns of HASH's "
                 "phase file; restore its spacing, or remove it"
             ) from None
+        if is_event_line:
+            if event["event"] in seen:
+                raise InputError(
+                    f"{source}, line {number}: the id {event['event']} is used twice; change one"
+                )
+            seen.add(event["event"])
     if not rows:
         raise InputError(f"{source} has no first motion under any event; fetch it again if it was cut short")
     numbers = list(rows)
@@ -161,8 +167,6 @@ def _motion(fields: dict[str, str]) -> dict[str, str]:
     if " " in cells["station"] or (sign not in _SIGNS and sign not in "?.xX"):
         raise ValueError
     if "onset" in cells:
-        if cells["onset"] not in "IiEe":
-            raise ValueError
         weight = 1.0 if cells.pop("onset") in ("I", "i") else 0.5
     else:
         weight = _WEIGHTS.get(cells.pop("quality"), 0.0)

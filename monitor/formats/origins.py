@@ -64,6 +64,8 @@ def with_plain_names(table: Table) -> Table:
 def read_origin_rows(table: Table, options: TableOptions, length: int) -> list[Origin]:
     events = event_rows(table, options, length=length)
     table.notes[:] = _about_origins(table.notes)
+    if table.find(["cluster"]):  # errors within one are relative, and say nothing of its place
+        return list(map(Origin, events))
     along_line, over_ellipse = _standard_errors_stated(table)
     horizontal_km = _errors_km(table, HORIZONTAL_ERROR, length) / over_ellipse
     for name in _EAST_AND_NORTH_ERRORS * (not table.find(HORIZONTAL_ERROR)):

@@ -80,7 +80,8 @@ def read_amplitudes(table: Table) -> dict[str, Floats]:
 
 
 def has_corrections(table: Table) -> bool:
-    return table.find(_CORRECTION) is not None
+    column = table.find(_CORRECTION)
+    return column is not None and bool(np.nan_to_num(read_numbers(column)).any())
 
 
 def _zero_in_title(column: Column) -> TakeoffFrom | None:
@@ -119,16 +120,17 @@ def _zero_of(
                 f"with distance suggests {seen}; if so, every mechanism is wrong"
             )
         return stated
-    if not seen and column.name == "takeoff" and table.named(["ppolarity"]) and table.named(["eventid"]):
+    if not seen:
         raise InputError(
-            f"{table.source} has SKHASH's titles, and SKHASH counts take-off angles from straight up unless "
-            "flip_takeoff is set; give --takeoff-from up or --takeoff-from down"
+            f"{table.source} does not say whether a take-off angle of 0 is straight down, as in QuakeML, or "
+            "straight up, as inside HASH and SKHASH, and the wrong one turns every mechanism; give "
+            "--takeoff-from down or --takeoff-from up, or title the column like `takeoff_from_down`"
         )
-    why = "as their change with distance shows" if seen else "as in QuakeML; HASH and SKHASH count from up"
     table.notes.append(
-        f"take-off angles were read from straight {seen or 'down'}, {why} (--takeoff-from sets it)"
+        f"take-off angles were read from straight {seen}, as their change with distance shows "
+        "(--takeoff-from sets it)"
     )
-    return seen or "down"
+    return seen
 
 
 def _ratios(table: Table) -> Floats:

@@ -60,7 +60,8 @@ def draw_solution(panel: Axes, solution: Solution, centre: Floats, radius_pt: fl
     axes, font_pt = geometry.ptb_axes(*solution.plane), min(radius_pt / 7, 11)
     for name, line in (("P", axes.p), ("T", axes.t)):
         place = centre + equal_area(line)
-        panel.text(*place, name, ha="center", va="center", size=1.4 * font_pt, weight="bold", zorder=6)
+        letter = panel.text(*place, name, ha="center", va="center", size=1.2 * font_pt, weight="bold")
+        letter.set(zorder=4, color=GREY)  # under the readings, which it must not hide
     name = (
         solution.event_id if len(solution.event_id) <= _LONGEST_ID else "…" + solution.event_id[-_LONGEST_ID:]
     )
@@ -95,9 +96,9 @@ def _draw_readings(panel: Axes, solution: Solution, centre: Floats, radius_pt: f
             areas_pt2 = 1.8 * radius_pt * np.nan_to_num(sizes[rows], nan=_PLAIN_SIZE).clip(0.04, 1.5)
             panel.scatter(
                 *places[rows].T,
-                areas_pt2,
-                face,
-                marker,
+                s=areas_pt2,
+                facecolors=face,
+                marker=marker,
                 edgecolors=edge,
                 linewidths=0.7,
                 zorder=5,
@@ -144,8 +145,8 @@ def _draw_key(panel: Axes, has_amplitudes: bool) -> None:
         if name in drawn
     ]
     keys.append(Line2D([], [], color=_PALE, linewidth=0.6, label="near-best planes"))
-    caption = "Lower hemisphere, equal area, north up; compression shaded"
-    caption += "; a symbol's area shows its amplitude, if known" * has_amplitudes
+    caption = "Lower hemisphere, equal area, north up; compression shaded; rising rays are drawn opposite"
+    caption += "\nA symbol's area shows its amplitude, if known" * has_amplitudes
     panel.legend(
         handles=keys, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=4, title=caption, title_fontsize=8
     )

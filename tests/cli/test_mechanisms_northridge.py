@@ -1,6 +1,5 @@
 """`mechanisms solve` on 24 real Northridge aftershocks, against HASH and SKHASH's reading of HASH's files."""
 
-import csv
 from collections import Counter
 
 import numpy as np
@@ -8,7 +7,7 @@ import pytest
 
 from monitor.cli.mechanisms.solve import Sources
 from monitor.cli.mechanisms.solve_input import read_observations
-from monitor.science.focal.trials import angle_between
+from tests.support import northridge
 
 MODELS = ("socal", "north", "lab1", "sgm1", "vb1")
 
@@ -22,20 +21,24 @@ def plane(row):
     return [float(row[name]) for name in ("strike", "dip", "rake")]
 
 
-def test_given_rays_agree_with_hash(cli, folder):
-    listed = csv.DictReader((folder / "reference_mechanisms.csv").read_text().splitlines())
-    first = {row["event"]: row for row in reversed(list(listed)) if row["run"] == "hash_example1"}
-    rows = cli("mechanisms solve", folder / "rays_example1.csv").rows
-    angles = [angle_between(plane(row), plane(first[row["id"]])) for row in rows]
+def test_given_rays_and_corrected_ratios_agree_with_hash(cli, folder):
+    printed = cli("mechanisms solve", folder / "rays_example3.csv", "--events", folder / "events.csv")
+    angles = northridge.angles_to_hash({row["id"]: plane(row) for row in printed.rows}, folder, 3)
     assert len(angles) == 24
     assert np.median(angles) < 8
     assert max(angles) < 25
+    assert "no corrections are estimated" in printed.err
+    assert 17 < min(printed.column("depth_km")) < max(printed.column("depth_km")) < 19.5
 
 
 def test_the_phase_file_with_rays_and_its_reversals_give_the_same_readings(folder):
     own = Sources(folder / "north1.phase", reversals=folder / "scsn.reverse", max_distance_km=120)
     found, peers = (
-        Counter((*row[:5], row.takeoff_sd_deg, row.distance_km) for row in read_observations(each).readings)
+        # The peer writes 0 where the file leaves an error blank.
+        Counter(
+            (*row[:5], np.nan_to_num(row.takeoff_sd_deg), row.distance_km)
+            for row in read_observations(each).readings
+        )
         for each in (own, Sources(folder / "rays_example1.csv"))
     )
     assert found == peers

@@ -44,7 +44,7 @@ def save_rays(count, site_log10=None, reversed_site="", **more):
         event=rays.event_id,
         station=rays.site,
         azimuth=rays.azimuth,
-        takeoff=rays.takeoff_deg,
+        takeoff_from_down=rays.takeoff_deg,
         polarity=np.where(rays.site == reversed_site, -1, 1) * rays.polarity,
         **{title: getattr(rays, title) for title in more},
     )
@@ -71,7 +71,7 @@ def save_sequence(sequence, polarities=99):
         "network station channel latitude longitude elevation_m depth_m azimuth dip sensitivity input_unit"
     )
     save("stations.csv", **{name: getattr(stations, name) for name in (*names.split(), "poles", "zeros")})
-    save("model.csv", top_km=model.top_km, vp_km_s=model.vp_km_s, vs_km_s=model.vs_km_s)
+    save("model.csv", depth_km=model.depth_km, vp_km_s=model.vp_km_s, vs_km_s=model.vs_km_s)
     mechanisms = sequence.mechanisms
     return np.column_stack([mechanisms.strike, mechanisms.dip, mechanisms.rake])
 
@@ -83,7 +83,6 @@ def test_given_rays_give_the_true_mechanisms_in_files_that_are_read_back(cli):
     printed = cli(SOLVE, "rays.csv --near-best near.csv --quakeml out.xml --plot balls.png")
     assert max(errors_deg(printed.rows, planes)) < 20
     assert "not solved (1 polarity, fewer than the 8 needed): lonely" in printed.err
-    assert "read from straight down" in printed.err
     for data in (printed.out.encode(), Path("out.xml").read_bytes()):
         found = read_mechanisms(data, "solved").records
         assert found.id.tolist() == ["1", "2"]
@@ -107,7 +106,7 @@ def test_a_reversed_station_is_named_and_then_turned_over(cli):
 
 
 def test_saved_corrections_hold_the_sites_gains_and_give_the_same_solutions(cli):
-    site_log10 = np.zeros((2, 14))
+    site_log10 = np.zeros((2, 40))
     site_log10[1, 2] = 0.5
     save_rays(5, site_log10, log10_sp=True)
     estimated = cli(SOLVE, "rays.csv --save-corrections sites.csv")
@@ -162,6 +161,8 @@ def test_events_that_cannot_be_traced_are_named(cli):
         ("rays.csv --model periods.csv", "give --stations"),
         ("rays.csv --events other.csv", "use the same ids"),
         ("rays.csv --no-corrections --save-corrections out.csv", "drop one"),
+        ("untitled.csv", "--takeoff-from down or --takeoff-from up"),
+        ("rays.csv --takeoff-from up", "drop the flag"),
         ("bare.csv", "give --stations and --model"),
         ("periods.csv", "no polarity column"),
     ],
@@ -171,6 +172,7 @@ def test_mistakes_get_their_remedy(cli, flags, advice):
     Path("periods.csv").write_text("station,start,end\nS01,2020-01-01,2020-02-01\n")
     Path("other.csv").write_text("id,latitude,longitude,depth_km\nx,35,139,10\n")
     Path("bare.csv").write_text("event,station,polarity\n1,S01,U\n")
+    Path("untitled.csv").write_text(Path("rays.csv").read_text().replace("_from_down", ""))
     printed = cli(SOLVE, flags)
     assert (printed.code, printed.out) == (2, "")
     assert advice in printed.err

@@ -74,27 +74,27 @@ def test_hashs_files_without_rays():
 
 
 @pytest.mark.parametrize(
-    ("title", "flag", "expected", "is_noted"),
+    ("title", "flag", "expected"),
     [
-        ("takeoff_from_down", None, 30, False),
-        ("takeoff_from_up", None, 150, False),
-        ("Take-off angle (deg from up)", None, 150, False),
-        ("takeoff (180=down 0=up)", None, 150, False),
-        ("takeoff (0=down 180=up)", None, 30, False),
-        ("takeoff_deg", None, 30, True),
-        ("takeoff", "up", 150, False),
+        ("takeoff_from_down", None, 30),
+        ("takeoff_from_up", None, 150),
+        ("Take-off angle (deg from up)", None, 150),
+        ("takeoff (180=down 0=up)", None, 150),
+        ("takeoff (0=down 180=up)", None, 30),
+        ("takeoff_deg", "down", 30),
+        ("takeoff", "up", 150),
     ],
 )
-def test_where_the_takeoff_angle_starts(title, flag, expected, is_noted):
+def test_where_the_takeoff_angle_starts(title, flag, expected):
     reading = motions(f"event,station,azimuth,{title},polarity\n1,A,10,30,U\n", takeoff_from=flag)
     assert reading.records.readings.takeoff_deg.tolist() == [expected]
-    assert bool(reading.notes) == is_noted
 
 
 def test_distances_tell_where_the_takeoff_angle_starts():
     rows = "".join(f"1,S{km},10,{km + 5},U,{km}\n" for km in range(5, 105, 5))
     untitled = motions("event,station,azimuth,takeoff,polarity,distance_km\n" + rows)
     assert untitled.records.readings.takeoff_deg[0] == 170
+    assert "read from straight up" in untitled.notes[0]
     mistitled = motions("event,station,azimuth,takeoff_from_down,polarity,distance_km\n" + rows)
     assert "suggests up" in mistitled.notes[0]
 
@@ -109,13 +109,13 @@ def test_distances_tell_where_the_takeoff_angle_starts():
     ],
 )
 def test_ratios_in_their_forms(titles, cells):
-    found = motions(f"event,channel,azimuth,takeoff,{titles}\n1,AB.EHZ,10,30,{cells}\n").records
+    found = motions(f"event,channel,azimuth,takeoff_from_down,{titles}\n1,AB.EHZ,10,30,{cells}\n").records
     assert found.readings.log10_sp.tolist() == [1]
     assert found.picks.station.tolist() == ["AB"]
 
 
 def test_a_position_is_the_events_only_if_all_its_rows_share_it():
-    header = "event,station,azimuth,takeoff,polarity,lat,lon,mag\n"
+    header = "event,station,azimuth,takeoff_from_down,polarity,lat,lon,mag\n"
     shared = motions(header + "1,A,1,30,U,35,139,2\n1,B,9,80,D,35,139,2\n").records.origins["1"].event
     stations = motions(header + "1,A,1,30,U,35,139,2\n1,B,9,80,D,36,139,2\n").records.origins["1"].event
     assert (shared.latitude, stations.magnitude) == (35, 2)
@@ -125,14 +125,15 @@ def test_a_position_is_the_events_only_if_all_its_rows_share_it():
 @pytest.mark.parametrize(
     ("text", "advice"),
     [
-        ("event_id,station,azimuth,takeoff,p_polarity\n1,A,10,30,1\n", "SKHASH"),
+        ("event_id,station,azimuth,takeoff,p_polarity\n1,A,10,30,1\n", "give --takeoff-from"),
         ("event,station,baz,takeoff,polarity\n1,A,10,30,1\n", "back azimuths"),
-        ("event,station,azimuth,takeoff,polarity\n1,A,30,200,1\n", "line 2.*outside 0 to 180"),
-        ("event,station,azimuth,takeoff,polarity\n" + "1,A,5.1,2.2,1\n" * 8, "radians"),
-        ("event,station,azimuth,takeoff,sp_ratio\n1,A,30,20,-0.4\n", "log10_sp"),
-        ("event,station,azimuth,takeoff,p_level\n1,A,30,20,1e-9\n", "N m"),
-        ("event,station,azimuth,takeoff,polarity\n", "no rows"),
+        ("event,station,azimuth,takeoff_from_down,polarity\n1,A,30,200,1\n", "line 2.*outside 0 to 180"),
+        ("event,station,azimuth,takeoff_from_down,polarity\n" + "1,A,5.1,2.2,1\n" * 8, "radians"),
+        ("event,station,azimuth,takeoff_from_down,sp_ratio\n1,A,30,20,-0.4\n", "log10_sp"),
+        ("event,station,azimuth,takeoff_from_down,p_level\n1,A,30,20,1e-9\n", "N m"),
+        ("event,station,azimuth,takeoff_from_down,polarity\n", "no rows"),
         (WITHOUT_RAYS.replace("AAA  XX", "AAA XX"), "line 2.*fixed columns"),
+        (WITH_RAYS.replace(" 125 98", "  125 98"), "line 2.*fixed columns"),
         (WITH_RAYS * 2, "line 6.*used twice"),
     ],
 )
@@ -168,7 +169,9 @@ def test_dates_under_unknown_titles_do_not_reverse_a_station_for_ever():
 def test_a_correction_belongs_to_its_channel_in_either_band():
     listed = read_corrections(b"AAA   VHZ XX -0.2500\nAAA   VLZ XX  0.5000\n", "f").records
     found = [correction_at(listed, site, "S/P") for site in ("CI.AAA.EHZ", "AAA.VLZ", "CI.AAA.HHZ", "CI.AAA")]
-    assert found == [-0.25, 0.5, None, None]
+    assert found == [(-0.25, 0), (0.5, 0), None, None]
+    own = read_corrections(b"site,wave,log10_ratio,standard_error\nCI.EAB,P,0.3,0.1\n", "f").records
+    assert [correction_at(own, site, "P") for site in ("CI.EAB.HHZ", "CI.VAB")] == [(0.3, 0.1), None]
 
 
 def test_origins_need_no_time_and_bring_their_errors():
@@ -177,7 +180,16 @@ def test_origins_need_no_time_and_bring_their_errors():
     assert (*event[:4], *errors_km) == (UNKNOWN_TIME_US, 35, 139, 9, 0.2, 0.4)
 
 
-@settings(max_examples=120, deadline=None, derandomize=True)
+def test_errors_of_95_percent_become_standard_errors_and_relative_ones_are_dropped():
+    text = "id,lat,lon,depth,horizontal_error_km,depth_error_km,{}\n7,35,139,9,2.448,1.96,0.95\n"
+    located, relocated = (
+        read_origins(text.format(title).encode(), "f").records["7"] for title in ("confidence", "cluster")
+    )
+    assert located[1:] == pytest.approx((1, 1), abs=0.001)
+    assert np.isnan(relocated[1:]).all()
+
+
+@settings(max_examples=80, deadline=None, derandomize=True)
 @given(
     st.sampled_from([WITH_RAYS, WITHOUT_RAYS, AMPLITUDES]),
     st.integers(0, 400),

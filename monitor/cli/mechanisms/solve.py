@@ -8,6 +8,7 @@ import typer
 
 from monitor.cli import options
 from monitor.cli.location.inputs import VpVs
+from monitor.cli.printing import note, progress
 from monitor.cli.table_flags import TableFlags
 from monitor.errors import InputError
 
@@ -29,7 +30,7 @@ class Sources(TableFlags):
         Path,
         typer.Argument(
             metavar="FILE",
-            help="A table event,station,azimuth,takeoff,polarity; picks; or HASH's phase file.",
+            help="A table event,station,azimuth,takeoff_from_down,polarity; picks; or HASH's phase file.",
         ),
     ]
     stations: Annotated[Path | None, options.file_option("StationXML, HASH's list or a table.")] = None
@@ -96,6 +97,9 @@ def solve(
     _refuse_overwriting(outputs | {"--plot": plot}, sources.paths())
 
     observed = read_observations(sources)
+    if estimates and not save_corrections and observed.has_corrected_ratios and not observed.has_levels:
+        note("the table's `sp_correction` was subtracted from its ratios, so no corrections are estimated")
+        estimates = False
     method = Method(min_polarities=min_polarities)
     solved = _solved(observed.readings, method, estimates)
     solve_notes.report(solved, observed, sources)
@@ -112,7 +116,6 @@ def solve(
 
 
 def _solved(readings: "RayReadings", method: "Method", estimates_corrections: bool) -> "Solved":
-    from monitor.cli.printing import progress
     from monitor.science.focal import corrections, solution
     from monitor.science.focal.readings import by_event
 

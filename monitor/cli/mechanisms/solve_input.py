@@ -33,6 +33,11 @@ class Observations:
     origins: dict[str, Origin]
     without_readings: dict[str, str]  # why, by event
     turned: Picks  # the first motions that --reversals turned over
+    has_corrected_ratios: bool  # by the table's own column
+
+    @property
+    def has_levels(self) -> bool:
+        return bool(np.isfinite([self.readings.p_level_nm, self.readings.sh_level_nm]).any())
 
     def event(self, event_id: str) -> Event:
         return self.origins[event_id].event
@@ -53,7 +58,8 @@ def read_observations(sources: "Sources") -> Observations:
     readings = _within_reach(readings, sources)
     read = set(readings.event_id)
     without = {name: reasons.get(name, "no readings are left") for name in origins if name not in read}
-    return Observations(_with_corrections(readings, motions, sources), origins, without, turned)
+    readings = _with_corrections(readings, motions, sources)
+    return Observations(readings, origins, without, turned, motions.has_corrections)
 
 
 def _read_motions(sources: "Sources") -> FirstMotions:
@@ -197,7 +203,7 @@ def _with_corrections(readings: RayReadings, motions: FirstMotions, sources: "So
             f"the table's own `sp_correction` was subtracted from its ratios, and then {path}; "
             "if these are the same corrections, drop --corrections"
         )
-    return corrected(readings, (AmplitudeCorrection(*key, value, np.nan, 0) for key, value in found.items()))
+    return corrected(readings, (AmplitudeCorrection(*key, *value, 0) for key, value in found.items()))
 
 
 def counts_of(names: Iterable[str]) -> str:
