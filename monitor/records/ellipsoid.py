@@ -7,24 +7,25 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from monitor.numeric import Floats
-from monitor.records.sphere import EARTH_RADIUS_KM, local_axes, to_degrees
+from monitor.records.sphere import EARTH_RADIUS_KM, to_degrees
 
 _EQUATOR_KM, _ECCENTRICITY_SQUARED = 6378.137, 6.69437999014e-3
 
 
-def _position_km(up: Floats) -> Floats:
-    normal_km = _EQUATOR_KM / np.sqrt(1 - _ECCENTRICITY_SQUARED * up[..., 2:] ** 2)
-    position: Floats = normal_km * up * np.array([1, 1, 1 - _ECCENTRICITY_SQUARED])
-    return position
+def _in_meridian_km(phi: Floats) -> tuple[Floats, Floats]:
+    """From the Earth's axis, and from the plane of the equator."""
+    normal_km = _EQUATOR_KM / np.sqrt(1 - _ECCENTRICITY_SQUARED * np.sin(phi) ** 2)
+    return normal_km * np.cos(phi), normal_km * (1 - _ECCENTRICITY_SQUARED) * np.sin(phi)
 
 
 def offset_km(
     origin_latitude: ArrayLike, origin_longitude: ArrayLike, latitude: ArrayLike, longitude: ArrayLike
 ) -> tuple[Floats, Floats]:
     """East and north of the origin: the distance along the surface, in the direction of the bearing."""
-    east, north, up = local_axes(origin_latitude, origin_longitude)
-    chord = _position_km(local_axes(latitude, longitude)[2]) - _position_km(up)
-    x, y, length = np.vecdot(chord, east), np.vecdot(chord, north), np.sqrt(np.vecdot(chord, chord))
+    phi, turn = np.radians(origin_latitude), np.radians(np.subtract(longitude, origin_longitude))
+    (own_radius, own_height), (radius, height) = _in_meridian_km(phi), _in_meridian_km(np.radians(latitude))
+    x, outwards, polewards = radius * np.sin(turn), radius * np.cos(turn) - own_radius, height - own_height
+    y, length = polewards * np.cos(phi) - outwards * np.sin(phi), np.sqrt(x**2 + outwards**2 + polewards**2)
     arc_km = 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(length / (2 * EARTH_RADIUS_KM), 1))
     scale = arc_km / np.maximum(np.hypot(x, y), 1e-12)
     return x * scale, y * scale

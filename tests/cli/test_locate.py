@@ -114,3 +114,4 @@ def test_el_cerrito_has_the_networks_shape_and_a_lower_rms(cli, shared_data):
     misses_km = np.array([miss_km(*pair) for pair in zip(listed, found, strict=True)])
     assert np.median(np.linalg.norm(misses_km - misses_km.mean(axis=0), axis=1)) < 0.6
     assert np.median(outcome.column("rms_s")) < 0.06  # the network's
+    assert f"{np.median(misses_km[:, 0]):+.2f} km east" in outcome.err

@@ -1,6 +1,7 @@
 """`locate`: hypocentres from picks, with station corrections."""
 
 import sys
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -45,6 +46,9 @@ def locate(
     corrections: Annotated[
         Path | None, options.file_option("Known station corrections: a table station,phase,correction_s.")
     ] = None,
+    min_stations: Annotated[
+        int, typer.Option(min=3, metavar="N", help="Ask for this many stations with a usable pick.")
+    ] = 4,
     p_and_s: Annotated[
         int, typer.Option(min=0, metavar="N", help="Ask for this many stations with both P and S, such as 4.")
     ] = 0,
@@ -67,18 +71,23 @@ def locate(
     from monitor.science.location.corrections import locate_all
     from monitor.science.location.hypocentre import Rules
 
-    for path in (save_corrections, residuals, quakeml):
-        if path and path.resolve() in {each.resolve() for each in (picks, stations, model)}:
-            raise InputError(f"{path} is one of the inputs, and would be overwritten; choose another name")
+    _refuse_to_overwrite((picks, stations, model), (save_corrections, residuals, quakeml))
+    _refuse_to_overwrite((corrections,), (residuals, quakeml))
     given = inputs.read_inputs(picks, stations, model, vp_vs, tables)
     known = _corrections_of(corrections, given, tables) if corrections else None
-    rules = Rules(stations_with_both=p_and_s, fixed_depth_km=fixed_depth, farthest_km=max_distance)
+    rules = Rules(
+        stations_with_both=p_and_s,
+        fixed_depth_km=fixed_depth,
+        farthest_km=max_distance,
+        fewest_stations=min_stations,
+    )
     with progress("locating"):
         located = locate_all(given.arrivals, given.model, known, rounds, rules)
     report.note_not_located(located, given)
     if not located.hypocentres:
         raise InputError(f"no event of {picks} could be located; the notes above say why")
     report.note_fit(located, is_asked_to_correct=rounds != 0)
+    report.note_shift(located, given.events)
     events = report.events_of(located, given.events)
     report.save(save_corrections, lambda file: write_corrections(file, located.corrections))
     report.save(residuals, lambda file: report.write_residuals(file, events, located))
@@ -89,6 +98,14 @@ def locate(
         plot_locations(plot, picks.name, located)
     # Last, so that a reader that stops early, such as `head`, costs none of the files.
     report.write_events(sys.stdout, events, located)
+
+
+def _refuse_to_overwrite(read: Iterable[Path | None], written: Iterable[Path | None]) -> None:
+    taken = {path.resolve() for path in read if path}
+    for path in filter(None, written):
+        if path.resolve() in taken:
+            raise InputError(f"{path} is named twice, and would be overwritten; choose another name")
+        taken.add(path.resolve())
 
 
 def _corrections_of(path: Path, given: inputs.Inputs, tables: TableFlags) -> "Corrections":

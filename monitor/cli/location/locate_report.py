@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator
-from math import isnan, sqrt
+from math import hypot, isnan, sqrt
 from pathlib import Path
 from typing import TextIO
 
@@ -15,6 +15,7 @@ from monitor.formats import write_csv
 from monitor.formats.quakeml_writing import Phase, Quality, Solution, write_quakeml
 from monitor.formats.writing import CATALOG_HEADER
 from monitor.records import Catalog, Event, Pick, Picks
+from monitor.records.ellipsoid import offset_km
 from monitor.science.location.corrections import FEWEST_PICKS, Located
 from monitor.science.location.hypocentre import DepthStatus, Hypocentre
 from monitor.science.location.uncertainty import CONFIDENCE
@@ -25,6 +26,8 @@ _RESIDUALS_HEADER = (
     "predicted_s", "correction_s", "residual_s", "assumed_error_s", "fit_weight",
 )  # fmt: skip
 _POOR_RMS_S = 0.5
+_MANY_REJECTED = 0.25
+_LARGE_SHIFT_KM = 2.0
 
 
 def note_not_located(located: Located, given: Inputs) -> None:
@@ -58,6 +61,29 @@ def note_fit(located: Located, is_asked_to_correct: bool) -> None:
             note(f"depth_status is `{status}` for {some_of(names)}")
     if names := [name for name, each in events if each.rms_s > _POOR_RMS_S]:
         note(f"the RMS is over {_POOR_RMS_S} s, so check the picks, stations and model, for {some_of(names)}")
+    if names := [name for name, each in events if each.rejected > _MANY_REJECTED * len(each.arrivals)]:
+        note(f"over a quarter of the picks disagree, as those of two events would, for {some_of(names)}")
+
+
+def note_shift(located: Located, listed: Catalog) -> None:
+    """A wrong model moves all the events together, which neither the RMS nor the errors need show."""
+    moves_km = [
+        (
+            *offset_km(each.latitude, each.longitude, found.latitude, found.longitude),
+            found.depth_km - each.depth_km,
+        )
+        for each in listed
+        if (found := located.hypocentres.get(each.id))
+        and (each.latitude or each.longitude)  # zeros stand in for a place in a phase file
+        and not isnan(each.latitude + each.longitude + each.depth_km)
+    ]
+    if moves_km:
+        east, north, down = np.median(moves_km, axis=0)
+        advice = "; check the model and its datum" if hypot(east, north, down) > _LARGE_SHIFT_KM else ""
+        note(
+            f"the median move from the listed hypocentres is {east:+.2f} km east, {north:+.2f} km north "
+            f"and {down:+.2f} km down{advice}"
+        )
 
 
 def events_of(located: Located, listed: Catalog) -> Catalog:
@@ -97,7 +123,7 @@ def _quality(found: Hypocentre) -> dict[str, object]:
         "rms_s": round(found.rms_s, 4),
         "p_picks": int(np.sum(found.is_used & ~found.arrivals.is_s)),
         "s_picks": int(np.sum(found.is_used & found.arrivals.is_s)),
-        "rejected_picks": int(np.sum(~found.is_used & (found.arrivals.weight > 0))),
+        "rejected_picks": found.rejected,
         "stations": found.stations,
         "gap_deg": round(found.gap_deg, 1),
         "nearest_km": round(found.nearest_km, 3),

@@ -21,7 +21,6 @@ from monitor.times import SECOND_US
 
 PICK_ERROR_S = (0.1, 0.2)  # P and S, with the station's unknown delay
 
-_FEWEST_STATIONS = 3
 _FARTHEST_KM = 500.0  # beyond this the Earth is not flat
 _WORST_RMS_S = 3.0
 _RESOLVED_KM = 5.0
@@ -40,6 +39,7 @@ class Rules:
     stations_with_both: int = 0  # the fewest with a P and an S
     fixed_depth_km: float | None = None
     farthest_km: float | None = None  # of the stations used
+    fewest_stations: int = 4
 
 
 DEFAULT_RULES = Rules()
@@ -86,6 +86,10 @@ class Hypocentre:
         return self.weight > 0
 
     @property
+    def rejected(self) -> int:
+        return int(np.sum(~self.is_used & (self.arrivals.weight > 0)))
+
+    @property
     def rms_s(self) -> float:
         """Of the picks used, weighted by their assumed errors."""
         return weighted_rms(self.residual_s[self.is_used], self.error_s[self.is_used])
@@ -120,7 +124,10 @@ def locate(
         return found if start is None else locate(arrivals, model, corrections, None, rules)
     is_far = (found.paths.distance_km > (rules.farthest_km or np.inf)) & (arrivals.weight > 0)
     if is_far.any():
-        return locate(replace(arrivals, weight=arrivals.weight * ~is_far), model, corrections, found, rules)
+        near = locate(replace(arrivals, weight=arrivals.weight * ~is_far), model, corrections, found, rules)
+        if isinstance(near, NotLocated) and "within" not in near.reason:
+            return NotLocated(f"within {rules.farthest_km:g} km {near.reason}")
+        return near
     return found
 
 
@@ -172,11 +179,12 @@ def stated_weights(arrivals: Arrivals) -> Floats:
 
 
 def _shortfall(arrivals: Arrivals, rules: Rules) -> str:
-    stations, needed = len(set(arrivals.site)), 4 if rules.fixed_depth_km is None else 3
+    # One more than the unknowns: without a spare pick, any times fit exactly, right or wrong.
+    stations, needed = len(set(arrivals.site)), 5 if rules.fixed_depth_km is None else 4
     if len(arrivals) < needed:
         return f"there are fewer than {needed} usable picks"
-    if stations < _FEWEST_STATIONS:
-        return f"fewer than {_FEWEST_STATIONS} stations have usable picks"
+    if stations < rules.fewest_stations:
+        return f"fewer than {rules.fewest_stations} stations have usable picks"
     if len(arrivals) - stations < rules.stations_with_both:
         return f"fewer than {rules.stations_with_both} stations have both P and S"
     return ""

@@ -2,7 +2,7 @@
 
 A path of ray parameter p takes τ(p) + pX if any distance that its slant legs leave over is run level at
 its fastest depth. The first arrival is the quickest such path: the direct ray, a head wave, or a ray that
-turns in a gradient. A wave along the underside of a fast layer above both ends is not tried.
+turns in a gradient. Those under a fast lid are found in the same way, in the model turned upside down.
 """
 
 import math
@@ -17,7 +17,7 @@ from monitor.records.velocity import VelocityModel
 from monitor.science._jit import kernel
 
 _FAR_KM = 1e9
-_TOLERANCE_KM = 1e-7
+_TOLERANCE_KM, _TOLERANCE_S = 1e-7, 1e-9
 # Where turning rays are tried, as shares of a layer's thickness. Their reach changes fastest near its top.
 _TURNING_SHARES = (np.arange(1, 7) / 6) ** 2
 
@@ -41,20 +41,44 @@ def trace(
     sensor_depth_km: ArrayLike = 0.0,
 ) -> Rays:
     """The first P or S wave. Depths are below sea level, and the arguments broadcast."""
-    s_wave, *lengths = np.broadcast_arrays(is_s, distance_km, source_depth_km, sensor_depth_km)
-    ends_km = np.stack([each.ravel() for each in lengths], axis=1).astype(float)
-    found = np.full((len(ends_km), 3), np.nan)
+    shape = np.broadcast(is_s, distance_km, source_depth_km, sensor_depth_km).shape
+    asked = np.empty((*shape, 4))
+    for column, values in enumerate((distance_km, source_depth_km, sensor_depth_km, is_s)):
+        asked[..., column] = values
+    asked = asked.reshape(-1, 4)
+    found, is_known = np.full((len(asked), 3), np.nan), np.isfinite(asked).all(axis=1)
     for wave in (False, True):
-        if (own := (s_wave.ravel() == wave) & np.isfinite(ends_km).all(axis=1)).any():
-            found[own] = _trace_all(*_tables(model, wave), ends_km[own])
-    return Rays(*(column.reshape(s_wave.shape) for column in found.T))
+        if (own := is_known & (asked[:, 3] == wave)).any():
+            found[own] = _first(model, wave, asked[own, :3])
+    return Rays(*(column.reshape(shape) for column in found.T))
+
+
+def _first(model: VelocityModel, is_s: bool, ends_km: Floats) -> Floats:
+    """Rows of distance, source depth and sensor depth, to rows of `Rays`."""
+    ends_km = np.ascontiguousarray(ends_km)
+    found = _trace_all(*_tables(model, is_s, False), ends_km)
+    if (lid_km := _lid_km(model, is_s)) is not None:
+        under = np.flatnonzero(ends_km[:, 1:].min(axis=1) >= lid_km)
+        rising = _trace_all(*_tables(model, is_s, True), ends_km[under] * (1, -1, -1)) * (1, 1, -1)
+        is_sooner = rising[:, 0] < found[under, 0] - _TOLERANCE_S
+        found[under[is_sooner]] = rising[is_sooner]
+    return found
 
 
 @lru_cache(maxsize=32)
-def _tables(model: VelocityModel, is_s: bool) -> tuple[Floats, Floats, Floats]:
+def _lid_km(model: VelocityModel, is_s: bool) -> float | None:
+    """The least depth at which the speed falls."""
+    tops_km = model.depth_km[:-1][np.diff(model.vs_km_s if is_s else model.vp_km_s) < 0]
+    return float(tops_km[0]) if len(tops_km) else None
+
+
+@lru_cache(maxsize=32)
+def _tables(model: VelocityModel, is_s: bool, is_upside_down: bool) -> tuple[Floats, Floats, Floats]:
     """The layers, the depths at which a ray may run level, and how far each such ray gets."""
     speed = model.vs_km_s if is_s else model.vp_km_s
     depth, speed = np.r_[-_FAR_KM, model.depth_km, _FAR_KM], np.r_[speed[0], speed, speed[-1]]
+    if is_upside_down:
+        depth, speed = -depth[::-1], speed[::-1]
     layers = np.c_[depth[:-1], depth[1:], speed[:-1], speed[1:]][np.diff(depth) > 0]
     levels = []
     for index, (top, bottom, above, below) in enumerate(layers):

@@ -134,8 +134,10 @@ def test_the_errors_reach_both_sides_of_a_line_of_stations():
 def test_it_says_why_it_cannot_locate():
     _, arrivals = picked(6)
     only_p = arrivals[~arrivals.is_s]
-    assert "fewer than 4 usable picks" in locate(only_p[:3], LAYERS).reason
-    assert "fewer than 3 stations" in locate(arrivals[:4], LAYERS).reason
+    assert "fewer than 5 usable picks" in locate(only_p[:4], LAYERS).reason
+    assert "fewer than 4 stations" in locate(arrivals[:6], LAYERS).reason
+    assert locate(arrivals[:6], LAYERS, rules=Rules(fewest_stations=3)).stations == 3
+    assert "within 5 km there are fewer" in locate(arrivals, LAYERS, rules=Rules(farthest_km=5)).reason
     assert "both P and S" in locate(only_p, LAYERS, rules=Rules(stations_with_both=4)).reason
     noise = late(arrivals, slice(None), np.random.default_rng(0).uniform(0, 300, len(arrivals)))
     assert isinstance(locate(noise, LAYERS), NotLocated)

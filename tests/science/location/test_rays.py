@@ -14,6 +14,7 @@ CRUST = VelocityModel.from_layers([0, 30], [6.0, 8.0])
 MODELS = {
     "layers": VelocityModel.from_layers([0, 1, 4, 9, 14], [3.0, 4.8, 5.9, 6.3, 7.8]),
     "slow zone": VelocityModel.from_layers([0, 3, 6, 12], [4.0, 6.2, 5.0, 6.8]),
+    "lid": VelocityModel.from_points([0, 1, 1, 5, 18], [6.5, 6.5, 5.0, 4.0, 5.5]),
     "gradients": VelocityModel.from_points([0, 2, 8, 10, 18], [3.5, 5.2, 5.6, 6.9, 7.1]),
     "all kinds": VelocityModel.from_points([0, 3, 3, 7, 11, 11, 18], [4.0, 4.0, 5.8, 5.2, 6.0, 6.6, 7.9]),
 }
@@ -34,6 +35,12 @@ def test_the_head_wave_overtakes_at_the_crossover():
     assert rays.takeoff_deg[head < direct] == pytest.approx(np.degrees(np.arcsin(6 / 8)))
 
 
+def test_a_head_wave_runs_under_a_fast_lid_to_a_borehole():
+    rays = trace(VelocityModel.from_layers([0, 1], [6.0, 4.0]), False, 30.0, 4.0, 2.0)
+    assert rays.time_s == pytest.approx(30 / 6 + (3 + 1) * np.sqrt(1 / 16 - 1 / 36))
+    assert rays.takeoff_deg == pytest.approx(180 - np.degrees(np.arcsin(4 / 6)))
+
+
 def test_one_gradient_gives_circular_rays():
     distance, depth = np.meshgrid(np.linspace(0.1, 120, 60), [0.0, 0.3, 4.0, 15.0])
     rays = trace(VelocityModel.from_points([0, 100], [4.0, 14.0]), False, distance, depth)
@@ -50,7 +57,9 @@ def shortest_paths_s(model, source_km, depths_km, distances_km):
     edges = []
     for down, across in [(i, j) for i in range(-6, 7) for j in range(13) if np.gcd(i, j) == 1]:
         rows = np.arange(max(-down, 0), len(depths_km) - max(down, 0))
-        slowness = (1 / model.speed_km_s(depths_km[rows, None] + along * down * step_km)).mean(axis=1)
+        path_km = depths_km[rows, None] + along * down * step_km
+        # Along an interface, on its faster side.
+        slowness = (1 / np.maximum(model.speed_km_s(path_km), model.speed_km_s(path_km - 1e-9))).mean(axis=1)
         start, end = nodes[rows, : nodes.shape[1] - across], nodes[rows + down, across:]
         cost = np.broadcast_to(slowness[:, None] * np.hypot(down, across) * step_km, start.shape)
         edges.append((cost.ravel(), start.ravel(), end.ravel()))
@@ -63,8 +72,8 @@ def shortest_paths_s(model, source_km, depths_km, distances_km):
 @pytest.mark.parametrize("source_km", [0.0, 3.0, 7.5, 12.0])
 def test_times_are_those_of_the_shortest_path(name, source_km):
     depths, distances = np.arange(-1, 19, 0.5), np.arange(0, 90, 0.5)
-    on_grid = shortest_paths_s(MODELS[name], source_km, depths, distances)[:5]
-    traced = trace(MODELS[name], False, distances, source_km, depths[:5, None]).time_s
+    on_grid = shortest_paths_s(MODELS[name], source_km, depths, distances)[:12]
+    traced = trace(MODELS[name], False, distances, source_km, depths[:12, None]).time_s
     assert (traced <= on_grid + 1e-4).all()
     assert traced == pytest.approx(on_grid, rel=0.01, abs=0.02)
 
@@ -72,7 +81,7 @@ def test_times_are_those_of_the_shortest_path(name, source_km):
 @pytest.mark.parametrize("name", MODELS)
 def test_slownesses_are_the_slopes_of_the_time(name):
     rng = np.random.default_rng(1)
-    distance, depth, sensor = rng.uniform([0, -0.5, -1], [100, 20, 1], (2000, 3)).T
+    distance, depth, sensor = rng.uniform([0, -0.5, -1], [100, 20, 4], (2000, 3)).T
 
     def time_s(across, down):
         return trace(MODELS[name], True, distance + across, depth + down, sensor).time_s
