@@ -45,7 +45,8 @@ def test_from_picks_to_a_catalog_and_its_files(cli, swarm):
     assert np.abs(misses_km(found, cli("relocate q.xml", SETTING, "--draws 0"))).max() < 0.05
 
     origin = read_origins(outcome.out.encode(), "out").records[found.id[0]]
-    assert origin.depth_error_km == pytest.approx(errors_km[0, 2] / 1.96, rel=1e-3)
+    assert origin.event.depth_km == found.depth_km[0]
+    assert np.isnan(origin.depth_error_km)  # a relative error says nothing of a ray's direction
 
 
 def test_correlations_sharpen_it_and_their_otc_is_subtracted(cli, swarm):
