@@ -17,7 +17,7 @@ from monitor.records import Catalog, PickedEvents, Picks
 
 FORMAT = "hypodd"
 
-_EVENT_LINE = re.compile(r"^[ \t]*#[ \t]*\d{4}(?:[ \t]+\d\d?){4}(?:[ \t]+[-+]?[\d.]+){4}", re.MULTILINE)
+_EVENT_LINE = re.compile(r"^[ \t]*#[ \t]*\d{2,4}(?:[ \t]+\d\d?){4}(?:[ \t]+[-+]?[\d.]+){4}", re.MULTILINE)
 _EVENT_FIELDS = (
     "year", "month", "day", "hour", "minute", "second", "latitude", "longitude", "depth", "magnitude",
     "eh", "ez", "rms", "id",
@@ -49,6 +49,9 @@ def read(text: str, source: str) -> Reading[PickedEvents]:
 
 def event_catalog(events: Table) -> Catalog:
     """In the table's order."""
+    years = events.require("year", ["year"])
+    if short := [row for row, year in enumerate(years.cells) if len(year) < 4]:
+        raise years.error(short[0], "is not a whole year; write all four digits")
     seconds = events.require("second", ["second"])
     # Added apart, as programs round the seconds to 60.00 or shift them below zero.
     to_minutes = replace(events, columns=[column for column in events.columns if column is not seconds])

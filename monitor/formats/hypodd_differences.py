@@ -4,6 +4,8 @@ dt.ct   # id1 id2          station time1 time2 weight phase
 dt.cc   # id1 id2 otc      station dt weight phase
 """
 
+import sys
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -23,6 +25,7 @@ _FIELDS = {
 }
 _NO_CORRECTION = -999
 _LONGEST_S = 7200
+_LINES_AT_ONCE = 20_000  # cells take several times the memory of their line
 
 
 def read_differences(data: bytes, source: str, options: TableOptions = NO_OPTIONS) -> Reading[Differences]:
@@ -34,17 +37,12 @@ def read_differences(data: bytes, source: str, options: TableOptions = NO_OPTION
     kind = _kind(lines[time_rows[0]], f"{source}, line {time_rows[0] + 1}")
     first_id, second_id, correction_s = _pairs(lines, pair_rows, source)
     pair = np.searchsorted(pair_rows, time_rows) - 1
-    station, *times, weight, phase = _table(lines, time_rows, _FIELDS[kind], source).columns
-    is_correlation = kind == CORRELATION
-    found = Differences.of(
-        first_id=first_id[pair],
-        second_id=second_id[pair],
-        station=station.cells,
-        is_s=_is_s(phase),
-        time_s=_seconds(times[0]) - (correction_s[pair] if is_correlation else _seconds(times[1])),
-        weight=np.abs(_known(weight)),
-        is_correlation=is_correlation,
-    )
+    pieces = np.split(time_rows, range(_LINES_AT_ONCE, len(time_rows), _LINES_AT_ONCE))
+    parts = (_times(_table(lines, rows, _FIELDS[kind], source)) for rows in pieces)
+    station, is_s, time_s, weight = map(np.concatenate, zip(*parts, strict=True))
+    is_correlation = np.full(len(pair), kind == CORRELATION)
+    time_s -= correction_s[pair] * is_correlation
+    found = Differences(first_id[pair], second_id[pair], station, is_s, time_s, weight, is_correlation)
     skipped = {
         "whose origin-time correction is -999, which means unknown": correction_s == _NO_CORRECTION,
         "of an event with itself": first_id == second_id,
@@ -110,6 +108,13 @@ def _table(lines: NDArray[np.object_], rows: NDArray[np.intp], names: tuple[str,
         cells += own[:width]
     columns = {name: cells[index::width] for index, name in enumerate(names)}
     return Table.of(source, lambda row: f"{source}, line {rows[row] + 1}", **columns)
+
+
+def _times(table: Table) -> tuple[NDArray[np.object_], NDArray[np.bool_], Floats, Floats]:
+    station, first, *second, weight, phase = table.columns
+    is_s = np.array(_is_s(phase))
+    time_s = _seconds(first) - (_seconds(second[0]) if second else 0)
+    return np.array(list(map(sys.intern, station.cells)), object), is_s, time_s, np.abs(_known(weight))
 
 
 def _known(column: Column) -> Floats:

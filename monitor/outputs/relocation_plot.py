@@ -15,6 +15,7 @@ from monitor.records.ellipsoid import offset_km
 from monitor.records.sphere import mean_position
 from monitor.science.relocation.plane import Plane, best_plane
 from monitor.science.relocation.results import Relocation
+from monitor.times import DAY_US
 
 _EAST, _NORTH, _DOWN, _ALONG, _ACROSS = range(5)  # the columns of `_placed`
 _VIEWS = ((_EAST, _NORTH), (_ALONG, _DOWN), (_ACROSS, _DOWN))
@@ -50,7 +51,7 @@ def plot_relocation(path: Path, result: Relocation, cluster: int = 1) -> None:
                 _label(mosaic[name], word, view, centre, strike)
         for name, view in zip("def", _VIEWS, strict=True):
             if plane:
-                outline = _placed(_outline(plane), strike)[:, view].T
+                outline = _placed(_outline(plane, after), strike)[:, view].T
                 mosaic[name].plot(*outline, color=RED, linewidth=0.8, zorder=0.9, label="best-fitting plane")
             if len(after) <= _MOST_WITH_BARS:
                 _draw_errors(mosaic[name], points[1][:, view], result.error_km[own], view, strike)
@@ -58,8 +59,9 @@ def plot_relocation(path: Path, result: Relocation, cluster: int = 1) -> None:
             mosaic["f"].legend(loc="lower left")
         if has_others:
             _draw_clusters(mosaic["o"], result, cluster, centre)
+        pattern = "%Y-%m-%d" + "\n%H:%M" * bool(np.ptp(after.time_us) < 7 * DAY_US)
         locator = dates.AutoDateLocator()  # type: ignore[no-untyped-call]
-        words = dates.ConciseDateFormatter(locator)  # type: ignore[no-untyped-call]
+        words = dates.DateFormatter(pattern)  # type: ignore[no-untyped-call]
         beside = [mosaic["c"], mosaic["f"]]
         figure.colorbar(dots, ax=beside, ticks=locator, format=words, shrink=0.5, label="time (UTC)")
 
@@ -89,11 +91,12 @@ def _placed(local_km: Floats, strike: float) -> Floats:
     return local_km @ _directions(strike)
 
 
-def _outline(plane: Plane) -> Floats:
-    """Its corners, east and north of its centroid and in depth."""
+def _outline(plane: Plane, events: Catalog) -> Floats:
+    """The corners of the part that holds the events, east and north of its centroid and in depth."""
     _, _, down, along, across = _directions(plane.strike).T
     down_dip = np.cos(np.radians(plane.dip)) * across + np.sin(np.radians(plane.dip)) * down
-    corners = np.array([[-1, -1], [1, -1], [1, 1], [-1, 1], [-1, -1]]) * (plane.length_km, plane.width_km) / 2
+    least, most = np.percentile(plane.coordinates_km(events)[:, :2], [1, 99], axis=0, method="nearest")
+    corners = np.where([[0, 0], [1, 0], [1, 1], [0, 1], [0, 0]], most, least)
     outline: Floats = corners @ np.array([along, down_dip]) + plane.depth_km * down
     return outline
 

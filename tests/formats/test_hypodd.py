@@ -81,6 +81,19 @@ def test_a_damaged_file_gives_numbers_or_a_message(start, lost, added):
         assert (found.weight >= 0).all()
 
 
+def test_a_long_file_keeps_its_order_and_line_numbers():
+    text = "".join(f"# {n} {n + 1} 1\n" + f"A{n} {n} 1 P\n" * 7 for n in range(3000))
+    found = differences(text).records
+    assert found.time_s.tolist() == [n - 1 for n in range(3000) for _ in range(7)]
+    assert list(found[-1:]) == [("2999", "3000", "A2999", False, 2998, 1, True)]
+    with pytest.raises(InputError, match="line 24001"):
+        differences(text + "A x 1 P")
+
+
+def test_a_year_of_two_digits_is_not_guessed():
+    assert "line 1: year '85' is not a whole year" in refusal("# 85 1 24 2 19 58.7 37.8 -122.2 9 1 0 0 0 2\n")
+
+
 def test_lists_of_events_are_catalogs():
     assert [row[:6] for row in rows(SELECTED)] == [
         ("2024-04-25T00:04:49.440Z", 37.2922, -121.6662, 6.61, 1.2, "17"),

@@ -68,6 +68,12 @@ def test_the_ellipsoid_turns_as_tait_bryan_angles_do():
     assert shape.semi_major_axis_length == pytest.approx(300 * chi2.ppf(0.95, 3) ** 0.5)
 
 
+def test_errors_of_unknown_correlation_make_no_ellipsoid():
+    data = write_quakeml([solution(covariance_km2=np.where(np.eye(3), 0.04, nan))])
+    origin = read_events(io.BytesIO(data))[0].preferred_origin()
+    assert (origin.depth_errors.uncertainty, origin.origin_uncertainty) == (200, None)
+
+
 @settings(max_examples=25, derandomize=True, deadline=None)
 @given(st.text("aZ09 ._-~/?&=#%<>\"'地é:+", max_size=12))
 def test_our_readers_get_back_what_was_written(middle):

@@ -47,7 +47,7 @@ def relocate(
         typer.Argument(
             metavar="PICKS",
             help="hypoDD .pha, QuakeML, or a table event,station,phase,time. "
-            "With --ct or --cc, a list of events will do.",
+            "With --ct or --cc, event.sel will do.",
         ),
     ] = None,
     cc: Annotated[

@@ -105,7 +105,7 @@ def _check_sign(
     if (trend := comparison.trend(reference_s)).is_reversed:
         raise InputError(
             f"{wrong}: from station to station, {trend.share_opposing:.0%} of its times go against the "
-            f"catalog differences; {remedy}"
+            f"catalog differences; {remedy}. Mere lags between picked windows look the same, and will not do"
         )
     if trend.is_sure:
         return
