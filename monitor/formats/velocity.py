@@ -7,13 +7,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from monitor.errors import InputError
-from monitor.formats.reading import NO_OPTIONS, Reading, TableOptions, counted, option
+from monitor.formats.reading import NO_OPTIONS, Reading, TableOptions, counted
 from monitor.formats.tables import PER_KM, Column, Table, read_numbers, read_table, table_text
 from monitor.numeric import Floats
 from monitor.records.velocity import POISSON_VP_VS, VelocityModel
 
 _TOP = ("top", "topdepth", "depthtop", "layertop", "depthtotop", "topoflayer", "ztop", "上面深さ", "上面")
 _THICKNESS = ("thickness", "thick", "h", "層厚")
+_BOTTOM = ("bottom", "base", "bottomdepth", "depthbottom")
 _DEPTH = ("depth", "dep", "z", "深さ", "深度")
 _VP = ("vp", "pvelocity", "velocityp", "pvel", "pwavevelocity", "pspeed", "velocity", "vel", "p波速度")
 _VS = ("vs", "svelocity", "velocitys", "svel", "swavevelocity", "sspeed", "s波速度")
@@ -29,10 +30,11 @@ _GRADIENTS = {
 _NAMES = frozenset((*_TOP, *_THICKNESS, *_DEPTH, *_SPEEDS, *_RATIO, *_VP_GRADIENT, *_GRADIENTS))
 _PER_KM_S = {"km/s": 1, "km/sec": 1, "km": 1, "m/s": 1000, "m/sec": 1000, "ms": 1000}  # `kms` is read as km
 
-_UNTITLED = ("depth_km", "vp_km_s", "vs_km_s")
+_UNTITLED = ("depth", "vp", "vs")
 _VP_KM_S, _SLOWEST_VS_KM_S, _LEAST_VP_VS = (0.2, 15.0), 0.03, 1.2
 _DEEPEST_KM = 900.0
 _SHALLOW_VP_KM_S = 6.4  # more than the top 100 m have
+_PROFILE_ROWS = 12  # so many evenly spaced depths sample a smooth profile
 _LAST_GRADIENT_KM = 50.0  # how far down the half-space's gradient goes
 
 
@@ -47,19 +49,27 @@ def read_velocity_model(
     vp_column = table.require("vp_km_s", _VP)
     if not vp_column.cells:
         raise InputError(f"{source} has no layers; give at least one row, such as 0,6.0")
-    column = table.find(_TOP) or table.find(_DEPTH) or table.find(_THICKNESS) or table.require("top_km", _TOP)
-    depth_km, vp = _depths_km(column), _p_speeds(vp_column)
+    table = _with_metres_found(table, vp_column)
+    column = _depth_column(table)
+    depth_km, vp = _depths_km(column), _p_speeds(table.require("vp_km_s", _VP))
     if 0 < depth_km[-1] < 0.1 and vp[-1] > _SHALLOW_VP_KM_S:
         raise column.error(len(vp) - 1, "is too shallow for its speed; if it is in km, say so in the title")
     if vp_vs:
         table = replace(table, columns=[each for each in table.columns if each.name not in _VS_GRADIENT])
     vs = _s_speeds(table, vp, vp_vs, is_titled=not untitled)
 
-    if column.name in _DEPTH and not (table.find(_VP_GRADIENT) or table.find(_THICKNESS)):
+    is_points = column.name in _DEPTH and not table.find((*_VP_GRADIENT, *_THICKNESS, *_BOTTOM))
+    if untitled and not _is_profile(depth_km):
+        is_points = False
+        table.notes.append(
+            "read as the top and speed of each layer; if the rows are points with gradients between them, "
+            "head the columns `depth_km,vp_km_s`"
+        )
+    if is_points:
         if len(depth_km) > 1:
             table.notes.append(
-                f"read as {'depth and speed at ' * bool(untitled)}points, with gradients between them; if "
-                "the depths are the tops of layers of constant speed, head the columns `top_km,vp_km_s`"
+                "read as points, with gradients between them; if the depths are the tops of layers of "
+                "constant speed, head the columns `top_km,vp_km_s`"
             )
         model = VelocityModel.from_points(depth_km, vp, vs)
     else:
@@ -97,6 +107,33 @@ def _untitled(text: str, source: str) -> tuple[str, ...] | None:
 def _with_unit_apart(column: Column) -> Column:
     name, unit = (_SPEEDS | _GRADIENTS).get(column.name, (column.name, ""))
     return replace(column, name=name, unit=unit or column.unit)
+
+
+def _depth_column(table: Table) -> Column:
+    return table.find(_TOP) or table.find(_DEPTH) or table.find(_THICKNESS) or table.require("top_km", _TOP)
+
+
+def _with_metres_found(table: Table, vp: Column) -> Table:
+    """No rock has a P speed of 200 km/s. Beside speeds in m/s, depths with no unit may be in either."""
+    if not (read_numbers(replace(vp, unit="")) >= _VP_KM_S[0] * 1000).all() or _PER_KM_S.get(vp.unit) == 1:
+        return table
+    units = {each.name: "m/s" for each in table.columns if each.name in (*_VP, *_VS) and not each.unit}
+    if not (depth := _depth_column(table)).unit:
+        values = np.nan_to_num(read_numbers(depth))
+        if values.max() > _DEEPEST_KM:
+            units[depth.name] = "m"
+        else:
+            _refuse(
+                depth, values != 0, "may be in m or km; head the columns `top_m,vp_m_s` or `top_km,vp_m_s`"
+            )
+    if units:
+        table.notes.append(f"took the units as {' and '.join(dict.fromkeys(units.values()))}")
+    return replace(table, columns=[replace(c, unit=units.get(c.name, c.unit)) for c in table.columns])
+
+
+def _is_profile(depth_km: Floats) -> bool:
+    steps_km = np.diff(depth_km)
+    return bool((steps_km == 0).any() or (len(depth_km) >= _PROFILE_ROWS and np.ptp(steps_km) < 1e-3))
 
 
 def _refuse(column: Column, is_wrong: NDArray[np.bool_], problem: str) -> None:
@@ -161,11 +198,13 @@ def _s_speeds(table: Table, vp: Floats, vp_vs: float | None, is_titled: bool) ->
             vs < _SLOWEST_VS_KM_S,
             "is too slow for rock; check its unit, and leave out a layer of water, as no S wave crosses it",
         )
-        # An untitled third column may as well be Vp/Vs or density.
-        if not is_titled and vp[-1] > 5 and not 1.5 < vp[-1] / vs[-1] < 2.1:
+        # A third column may as well be Vp/Vs or density, above all if it has no title.
+        least, most = (_LEAST_VP_VS, 3.0) if is_titled else (1.5, 2.1)
+        if vp[-1] > 5 and (vp[-1] < least * vs[-1] or vp[-1] > most * vs[-1]):
             raise column.error(
                 len(vs) - 1,
-                f"does not look like an S speed; add a header, or name the columns with {option('columns')}",
+                "does not look like an S speed; "
+                f"{'title it' if is_titled else 'add a header with'} `vs_km_s`, `vp_vs` or `density`",
             )
     if unknown := int(np.isnan(vs).sum()):
         table.notes.append(f"took Vp/Vs as 1.732 in {counted(unknown, 'row')} with no {column.title}")

@@ -21,6 +21,12 @@ def speeds(text, is_s=False, **flags):
         "top_km,vp_km_s\n0,5\n2,6\n",
         "Top (m);Vp (m/s)\n0;5000\n2000;6000\n",
         "top_m,vp_m_s,density\n0,5000,2.5\n2000,6000,2.7\n",
+        "0.0 5.00\n2.0 6.00\n",
+        "0,0;5,0\n2,0;6,0\n",
+        "# Vp model\n0,5\n2,6\n",
+        "0 5000\n2000 6000\n",
+        "top_km,vp\n0,5000\n2,6000\n",
+        "depth,bottom,vp\n0,2,5\n2,9,6\n",
         "# top vp\n0 5\n2 6\n",
         "thickness_km,vp\n2,5\n,6\n",
         "depth_km,vp_km_s\n0,5\n2,5\n2,6\n",
@@ -34,7 +40,7 @@ def test_ways_to_write_two_layers(text):
 
 @pytest.mark.parametrize(
     "text",
-    ["depth_km,vp_km_s\n0,5\n4,6\n", "0.0 5.00\n4.0 6.00\n", "# Vp model\n0,5\n4,6\n", "0,0;5,0\n4,0;6,0\n"],
+    ["depth_km,vp_km_s\n0,5\n4,6\n", "0 5\n4 6\n4 7\n", "".join(f"{2 * n} {5 + n / 2}\n" for n in range(12))],
 )
 def test_points_have_gradients_and_a_note_says_so(text):
     assert speeds(text) == pytest.approx([5.25, 5.75])
@@ -51,7 +57,8 @@ def test_s_speeds_come_from_the_flag_or_else_the_file():
     text = "top_km,vp_km_s,vs_km_s\n0,5,2.5\n2,6,3.5\n"
     assert speeds(text, True) == pytest.approx([2.5, 3.5])
     assert speeds("top_km,vp_km_s,Vp/Vs\n0,5,2\n2,6,1.5\n", True) == pytest.approx([2.5, 4])
-    assert speeds("0 5 2.5\n4 7 3.5\n", True) == pytest.approx([2.75, 3.25])
+    assert speeds("0 5 2.5\n2 7 3.5\n", True) == pytest.approx([2.5, 3.5])
+    assert speeds("0 5000 2500\n2000 7000 3500\n", True) == pytest.approx([2.5, 3.5])
     assert speeds(text, True, vp_vs=2) == pytest.approx([2.5, 3])
     assert "vs_km_s is not used" in read(text, vp_vs=2).notes[0]
 
@@ -62,6 +69,8 @@ def test_s_speeds_come_from_the_flag_or_else_the_file():
         ("top_km,vp_km_s\n0,5000\n", "line 2.*`vp_m_s`"),
         ("top_km,vp_m_s\n0,5\n", "line 2.*`vp_km_s`"),
         ("top,vp\n0,5\n2000,6\n", "line 3.*`top_m`"),
+        ("top,vp_m_s\n0,1800\n300,2500\n", "line 3.*m or km"),
+        ("top_km,vp,vs\n0,5,1.73\n9,6.5,1.73\n", "line 3.*`vp_vs`"),
         ("top_m,vp\n0,5\n30,7.8\n", "line 3.*in km"),
         ("top_km,vp_km_s\n2,6\n0,5\n", "line 3.*from the top down"),
         ("top_km,vp_km_s\n0,5\n0,6\n", "line 3.*also the top before"),

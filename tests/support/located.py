@@ -4,11 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from monitor.records.ellipsoid import offset_km
+from monitor.records import Catalog, Event
+from monitor.records.ellipsoid import moved, offset_km
+from monitor.records.velocity import VelocityModel
 from monitor.science.location import simulation
 from monitor.science.location.arrivals import arrivals_of
 
 SPREAD_OUT = {"size_km": (40.0, 40.0), "plane": (70.0, 15.0)}
+LAYERS = VelocityModel.from_layers([0, 1, 4, 10, 20, 32], [3.0, 4.8, 5.7, 6.2, 6.7, 7.9])
 _ELLIPSOID_SQUARED = 7.815  # chi-squared of 3 degrees of freedom at 95%
 
 
@@ -19,6 +22,22 @@ def sequence(seed, count, stations=12, delays=1.0, **fault):
     network = replace(network, delays_s=network.delays_s * delays)
     truth = simulation.on_fault(rng, count, **fault)
     return truth, arrivals_of(simulation.picked(rng, truth, network), network.stations)[0]
+
+
+def picked(seed, east_km=3.0, depth_km=8.0, error_s=0.02, stations=10):
+    """One event in `LAYERS`, and its arrivals at stations with no delays."""
+    rng = np.random.default_rng(seed)
+    network = simulation.network(rng, stations, 40)
+    network = replace(network, delays_s=network.delays_s * 0, model=LAYERS)
+    event = Event(simulation.START_US, *map(float, moved(*simulation.CENTRE, east_km, 0)), depth_km, id="1")
+    picks = simulation.picked(rng, Catalog.from_events([event]), network, error_s, share=1)
+    return event, arrivals_of(picks, network.stations)[0]
+
+
+def late(arrivals, rows, seconds):
+    time_us = arrivals.time_us.copy()
+    time_us[rows] += np.round(np.multiply(seconds, 1e6)).astype(int)
+    return replace(arrivals, time_us=time_us)
 
 
 def miss_km(event, found):

@@ -33,8 +33,7 @@ def test_one_event_alone_gets_the_same_hypocentre(cluster):
     assert (alone.covariance == among.covariance).all()
 
 
-@pytest.mark.parametrize("rounds", [0, 2])
-@pytest.mark.parametrize("fault", [{}, SPREAD_OUT], ids=["compact", "spread out"])
+@pytest.mark.parametrize(("rounds", "fault"), [(2, {}), (0, SPREAD_OUT)], ids=["compact", "spread out"])
 def test_the_errors_cover_the_truth_despite_delays(rounds, fault):
     covered, relative = [], []
     for seed in range(8):

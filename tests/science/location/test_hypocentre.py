@@ -4,27 +4,16 @@ import numpy as np
 import pytest
 from obspy.geodetics import gps2dist_azimuth
 
-from monitor.records import Catalog, Event
+from monitor.records import Event
 from monitor.records.ellipsoid import moved
 from monitor.records.velocity import VelocityModel
-from monitor.science.location import simulation
-from monitor.science.location.arrivals import Arrivals, arrivals_of
+from monitor.science.location.arrivals import Arrivals
 from monitor.science.location.hypocentre import DepthStatus, NotLocated, Rules, locate
 from monitor.science.location.uncertainty import Errors
-from tests.support.located import covers, miss_km
+from tests.support.located import LAYERS, covers, late, miss_km, picked
 
-LAYERS = VelocityModel.from_layers([0, 1, 4, 10, 20, 32], [3.0, 4.8, 5.7, 6.2, 6.7, 7.9])
 UNIFORM = VelocityModel.from_layers([0], [6.0], [3.5])
 GOOD_PICKS = Rules((0.02, 0.02))
-
-
-def picked(seed, east_km=3.0, depth_km=8.0, error_s=0.02, stations=10):
-    rng = np.random.default_rng(seed)
-    network = simulation.network(rng, stations, 40)
-    network = replace(network, delays_s=network.delays_s * 0, model=LAYERS)
-    event = Event(simulation.START_US, *map(float, moved(*simulation.CENTRE, east_km, 0)), depth_km, id="1")
-    picks = simulation.picked(rng, Catalog.from_events([event]), network, error_s, share=1)
-    return event, arrivals_of(picks, network.stations)[0]
 
 
 def straight_rays(event, east_km, north_km, sensor_km=0.0, ground_km=0.0):
@@ -40,12 +29,6 @@ def straight_rays(event, east_km, north_km, sensor_km=0.0, ground_km=0.0):
 
 
 RING = [1, 10, 0, -10, 0, 14], [0, 0, 10, 0, -10, 14]
-
-
-def late(arrivals, rows, seconds):
-    time_us = arrivals.time_us.copy()
-    time_us[rows] += np.round(np.multiply(seconds, 1e6)).astype(int)
-    return replace(arrivals, time_us=time_us)
 
 
 @pytest.mark.parametrize("place", [(35.0, 139.0), (-17.0, 179.99), (78.0, 15.0)])
