@@ -17,6 +17,7 @@ from monitor.formats.origins import (
     DEPTH_ERROR,
     HORIZONTAL_ERROR,
     Origin,
+    about_origins,
     origins_in,
     read_origin_rows,
     with_plain_names,
@@ -59,7 +60,7 @@ _OF_THE_EVENT = (
     *DEPTH_ERROR,
 )
 _EMERGENT = ("e", "emergent", "q", "questionable")
-_ENOUGH_TO_MISS_A_SIGN = 20
+_ENOUGH_TO_MISS_A_SIGN = 8
 
 
 class FirstMotions(NamedTuple):
@@ -117,7 +118,7 @@ def _from_picks(
     data: bytes, source: str, options: TableOptions, table: Table | None = None
 ) -> Reading[FirstMotions]:
     reading = read_picks(data, source, options)
-    (events, picks), notes = reading.records, reading.notes
+    (events, picks), notes = reading.records, about_origins(reading.notes)
     amplitudes: dict[str, Floats] = {}
     if table and table.named(ray_columns.AMPLITUDE_NAMES):
         if table.named(_PHASE):

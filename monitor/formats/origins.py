@@ -40,7 +40,7 @@ def read_origins(data: bytes, source: str, options: TableOptions = NO_OPTIONS) -
     with_errors = (*HORIZONTAL_ERROR, *DEPTH_ERROR, *_EAST_AND_NORTH_ERRORS)
     if table is None or not (table.named((*ID, "event")) and _is_own_table(table, with_errors)):
         catalog = read_catalog(data, source, options)
-        return Reading(origins_in(catalog.records), catalog.format, _about_origins(catalog.notes))
+        return Reading(origins_in(catalog.records), catalog.format, about_origins(catalog.notes))
     column = table.require("id", (*ID, "event"))
     table = with_plain_names(replace(table, columns=[each for each in table.columns if each is not column]))
     table = replace(table, columns=[replace(column, name=ID[0]), *table.columns])
@@ -63,7 +63,7 @@ def with_plain_names(table: Table) -> Table:
 
 def read_origin_rows(table: Table, options: TableOptions, length: int) -> list[Origin]:
     events = event_rows(table, options, length=length)
-    table.notes[:] = _about_origins(table.notes)
+    table.notes[:] = about_origins(table.notes)
     if table.find(["cluster"]):  # errors within one are relative, and say nothing of its place
         return list(map(Origin, events))
     along_line, over_ellipse = _standard_errors_stated(table)
@@ -104,5 +104,5 @@ def _errors_km(table: Table, names: Sequence[str], length: int) -> Floats:
     return np.where(errors_km > 0, errors_km, nan)  # programs write 0 or -9 for an unknown one
 
 
-def _about_origins(notes: Sequence[str]) -> tuple[str, ...]:
+def about_origins(notes: Sequence[str]) -> tuple[str, ...]:
     return tuple(note for note in notes if "in a rate" not in note)

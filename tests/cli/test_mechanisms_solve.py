@@ -150,6 +150,16 @@ def test_events_that_cannot_be_traced_are_named(cli):
     assert "readings are left out at stations that it does not list" in printed.err
 
 
+def test_a_table_with_times_has_one_in_every_row_and_is_read_with_its_quality(cli):
+    save_rays(2)
+    Path("events.csv").write_text("id,time,lat,lon,depth,mag\n2,2020-01-01T09:00Z,35,139,10,2\n")
+    printed = cli(SOLVE, "rays.csv --events events.csv")
+    assert "not solved (it has no time, unlike the others; list it in --events): 1" in printed.err
+    [found], [row] = read_mechanisms(printed.out.encode(), "solved").records, printed.rows
+    assert (format_time(found.time_us), found.id, found.depth_km) == ("2020-01-01T09:00:00Z", "2", 10)
+    assert (found.grade, found.uncertainty_deg) == (row["grade"], float(row["uncertainty_deg"]))
+
+
 @pytest.mark.parametrize(
     ("flags", "advice"),
     [
@@ -161,6 +171,7 @@ def test_events_that_cannot_be_traced_are_named(cli):
         ("rays.csv --model periods.csv", "give --stations"),
         ("rays.csv --events other.csv", "use the same ids"),
         ("rays.csv --no-corrections --save-corrections out.csv", "drop one"),
+        ("timed.csv --events later.csv", "check that the ids mean the same events"),
         ("untitled.csv", "--takeoff-from down or --takeoff-from up"),
         ("rays.csv --takeoff-from up", "drop the flag"),
         ("bare.csv", "give --stations and --model"),
@@ -171,6 +182,8 @@ def test_mistakes_get_their_remedy(cli, flags, advice):
     save_rays(1)
     Path("periods.csv").write_text("station,start,end\nS01,2020-01-01,2020-02-01\n")
     Path("other.csv").write_text("id,latitude,longitude,depth_km\nx,35,139,10\n")
+    Path("timed.csv").write_text("event,time,az,takeoff_from_up,polarity\n1,2020-01-01T00:00Z,10,20,U\n")
+    Path("later.csv").write_text("id,time,latitude,longitude,depth_km\n1,2020-01-01T09:00Z,35,139,10\n")
     Path("bare.csv").write_text("event,station,polarity\n1,S01,U\n")
     Path("untitled.csv").write_text(Path("rays.csv").read_text().replace("_from_down", ""))
     printed = cli(SOLVE, flags)

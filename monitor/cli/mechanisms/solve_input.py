@@ -22,9 +22,12 @@ from monitor.formats.reversals import read_reversals
 from monitor.records import UNKNOWN_TIME_US, Event, Picks
 from monitor.records.radiation import RayReadings
 from monitor.science.focal.corrections import WAVES, AmplitudeCorrection, corrected
+from monitor.times import MINUTE_US, format_time
 
 if TYPE_CHECKING:
     from monitor.cli.mechanisms.solve import Sources
+
+_LONGEST_DELAY_US = 15 * MINUTE_US  # of a pick after its origin; a wrong time zone is out by more
 
 
 @dataclass(frozen=True)
@@ -55,9 +58,14 @@ def read_observations(sources: "Sources") -> Observations:
         readings, reasons = traced(motions._replace(picks=picks, origins=origins), sources)
     else:
         readings, reasons = replace(motions.readings, polarity=picks.polarity), {}
+    reasons = dict.fromkeys(readings.event_id, "no station is within --max-distance-km") | reasons
     readings = _within_reach(readings, sources)
+    timeless = {name for name in readings.event_id if origins[name].event.time_us == UNKNOWN_TIME_US}
+    if timeless < set(readings.event_id):  # a table with times in only some rows could not be read
+        reasons |= dict.fromkeys(timeless, "it has no time, unlike the others; list it in --events")
+        readings = readings[np.array([name not in timeless for name in readings.event_id], dtype=bool)]
     read = set(readings.event_id)
-    without = {name: reasons.get(name, "no readings are left") for name in origins if name not in read}
+    without = {name: reasons.get(name, "it has no usable reading") for name in origins if name not in read}
     readings = _with_corrections(readings, motions, sources)
     return Observations(readings, origins, without, turned, motions.has_corrections)
 
@@ -73,10 +81,8 @@ def _read_motions(sources: "Sources") -> FirstMotions:
     has_rays = np.isfinite(motions.readings.azimuth).any()
     if not (has_rays or (sources.stations and sources.model)):
         lacking = [flag for flag in ("stations", "model") if not getattr(sources, flag)]
-        why = (
-            "--model has the rays traced" if sources.model else f"{path} has no azimuths and take-off angles"
-        )
-        raise InputError(f"{why}, which needs the stations and a model; give --{' and --'.join(lacking)}")
+        why = "--model asks for it" if sources.model else f"{path} has no columns of azimuth and take-off"
+        raise InputError(f"the rays must be traced, as {why}; give --{' and --'.join(lacking)}")
     if sources.waveforms and not (sources.model and motions.has_arrivals):
         raise InputError(
             "--waveforms needs picks with arrival times, --stations and --model; give them, or drop it"
@@ -98,9 +104,21 @@ def _origins(motions: FirstMotions, sources: "Sources") -> dict[str, Origin]:
             f"{sources.events} has none of the events of {sources.file}: its ids are "
             f"{some_of(listed) or 'none'}, not {some_of(own)}; use the same ids in both"
         )
+    _refuse_other_times(motions.picks, listed, sources)
     if unlisted := [name for name in own if name not in listed and not isnan(own[name].event.latitude)]:
         note(f"{sources.events} lacks {some_of(unlisted)}, so their hypocentres are those of {sources.file}")
     return {name: _completed(listed.get(name, each), each.event) for name, each in own.items()}
+
+
+def _refuse_other_times(picks: Picks, listed: dict[str, Origin], sources: "Sources") -> None:
+    """Two catalogs may both number their events from 1."""
+    for name, time_us in dict(zip(picks.event_id, picks.time_us.tolist(), strict=True)).items():
+        origin_us = listed[name].event.time_us if name in listed else UNKNOWN_TIME_US
+        if UNKNOWN_TIME_US not in (time_us, origin_us) and abs(time_us - origin_us) > _LONGEST_DELAY_US:
+            raise InputError(
+                f"{sources.events} puts event {name} at {format_time(origin_us)}, but {sources.file} at "
+                f"{format_time(time_us)}; check that the ids mean the same events, and --timezone"
+            )
 
 
 def _completed(origin: Origin, spare: Event) -> Origin:
@@ -132,7 +150,10 @@ def _with_amplitudes(motions: FirstMotions, sources: "Sources") -> FirstMotions:
         }
         found = np.array([(pick.event_id, pick.station) in rays for pick in picks], dtype=bool)
         if not found.all():
-            note(f"{path}: left out amplitudes at stations with no ray: {counts_of(picks.station[~found])}")
+            note(
+                f"{path}: left out amplitudes at stations with no ray (--stations and --model would trace "
+                f"them): {counts_of(picks.station[~found])}"
+            )
         picks = picks[found]
         readings = on_rays(
             readings[found], RayReadings.from_rows(rays[pick.event_id, pick.station] for pick in picks)
