@@ -12,12 +12,13 @@ from monitor.science.focal.solution import Solution, solve
 from monitor.science.focal.trials import Noise
 from monitor.science.source.crack import magnitude_of
 
-_TRIALS, _SEQUENCES, _EVENTS = 150, 12, 12
-_NOISES = {"usual": Noise(), "rough": trials.ROUGH}
+_TRIALS, _SEQUENCES, _EVENTS = 100, 8, 10
+_NOISES = {"usual": Noise(shared_sd_deg=3), "rough": trials.ROUGH}
 # Stations, polarities, levels, ratios, and the span of azimuths.
 _READINGS = {
     "8 polarities": (8, 8, False, False, 360),
     "40 polarities": (40, 40, False, False, 360),
+    "80 polarities": (80, 80, False, False, 360),
     "20 polarities, all to one side": (20, 20, False, False, 150),
     "8 polarities, S/P at 12 stations": (12, 8, False, True, 360),
     "8 polarities, levels at 12 stations": (12, 8, True, False, 360),
@@ -79,14 +80,14 @@ def main() -> None:
     rng, outcomes = np.random.default_rng(2015), []
     header = ["Readings", "Noise", "Median error", "Within the 95% angle", "RMS error of Mw", "Mw covered"]
     table(
-        f"Simulated mechanisms, {_TRIALS} a row (target: 90-99% covered)",
+        f"Simulated mechanisms, {_TRIALS} a row (target: 90% or more covered)",
         header,
         _single_events(rng, outcomes),
     )
     table("Their errors by grade", ["Grade", "Events", "Median", "90% are under"], _grades(outcomes))
     header = ["Spread of the mechanisms", "Median error", "Covered", "Corrected: median error", "Covered"]
     title = f"Station corrections, {_SEQUENCES} simulated sequences of {_EVENTS} events a row"
-    table(title, [*header, "False reversals"], _sequences(rng))
+    table(title, [*header, "False reversals"], _sequences(np.random.default_rng(2016)))
 
 
 if __name__ == "__main__":

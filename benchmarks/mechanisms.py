@@ -20,7 +20,7 @@ from monitor.science.focal.trials import keeping
 from tests.support import northridge
 
 _FOLDER = DATA / "polarity"
-# SKHASH needs an older NumPy, so it lives in an environment of its own and runs as a program.
+# SKHASH is under the GPL, so it lives in an environment of its own and runs as a program.
 _PEER = "SKHASH==1.1.5"
 _PEER_HOME = (Path(__file__).resolve().parents[1] / ".tools").resolve() / "skhash"
 _PEER_SETTINGS = {
@@ -54,9 +54,8 @@ def _install_peer() -> bool:
             _run(sys.executable, "-m", "venv", "--clear", _PEER_HOME)
             _run(_PEER_HOME / "bin" / "python", "-m", "pip", "install", _PEER)
     except subprocess.CalledProcessError as error:
-        print(
-            f"\n{_PEER} could not be installed, and is left out: {(error.stderr or error.stdout).strip()[-300:]}"
-        )
+        cause = (error.stderr or error.stdout).strip()[-300:]
+        print(f"\n{_PEER} could not be installed, and is left out: {cause}")
         return False
     return True
 
@@ -77,10 +76,8 @@ def _peer() -> Planes:
         return northridge.first_planes(northridge.rows_of(Path(folder, "solutions.csv")), "event_id")
 
 
-def _command(example: int, *flags: str) -> Planes:
-    printed = _run(
-        sys.executable, "-m", "monitor", "mechanisms", "solve", _FOLDER / f"rays_example{example}.csv", *flags
-    )
+def _command(*arguments: object) -> Planes:
+    printed = _run(sys.executable, "-m", "monitor", "mechanisms", "solve", *arguments)
     return northridge.first_planes(list(csv.DictReader(io.StringIO(printed))), "id")
 
 
@@ -94,7 +91,7 @@ def _cpu_s() -> float:
     return sum(sum(resource.getrusage(who)[:2]) for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
 
 
-def _row(name: str, example: int, work: Callable[[], Planes], repeats: int = 3) -> list[str]:
+def _row(name: str, example: int, work: Callable[[], Planes], repeats: int = 3) -> list[object]:
     times = []
     for _ in range(repeats):
         started = np.array([time.perf_counter(), _cpu_s()])
@@ -105,24 +102,31 @@ def _row(name: str, example: int, work: Callable[[], Planes], repeats: int = 3) 
         f"{np.median(angles):.1f}",
         f"{angles.max():.1f}",
     ]
-    return ["polarities" if example == 1 else "with S/P", name, *cells]
+    return [example, name, *cells]
 
 
-def _rows(has_peer: bool) -> Iterator[list[str]]:
-    yield _row("`mechanisms solve`", 1, lambda: _command(1))
+def _rows(has_peer: bool) -> Iterator[list[object]]:
+    yield _row("`mechanisms solve`, rays given", 1, lambda: _command(_FOLDER / "rays_example1.csv"))
     yield _row("its search alone", 1, lambda: _search(1))
     if has_peer:
         yield _row(f"{_PEER}, NumPy search", 1, _peer, repeats=1)
-    yield _row("`mechanisms solve`", 3, lambda: _command(3))
-    yield _row("its search alone", 3, lambda: _search(3))
-    yield _row("`mechanisms solve --no-corrections`", 3, lambda: _command(3, "--no-corrections"))
+    traced = [_FOLDER / "north2.phase", "--stations", _FOLDER / "scsn.stations", "--max-distance-km=120"]
+    traced += ["--reversals", _FOLDER / "scsn.reverse"]
+    traced += [f"--model={_FOLDER}/vz.{name}" for name in ("socal", "north", "lab1", "sgm1", "vb1")]
+    ratios = "--amplitudes", _FOLDER / "north3.amp", "--corrections", _FOLDER / "north3.statcor"
+    yield _row("`mechanisms solve`, rays traced", 2, lambda: _command(*traced), repeats=2)
+    yield _row("`mechanisms solve`, rays traced, S/P", 3, lambda: _command(*traced, *ratios), repeats=1)
+    yield _row(
+        "`mechanisms solve`, rays given, S/P", 3, lambda: _command(_FOLDER / "rays_example3.csv"), repeats=1
+    )
+    yield _row("the search, correcting the corrected S/P again", 3, lambda: _search(3), repeats=1)
 
 
 def _thinned() -> Iterator[list[object]]:
     rng, events = np.random.default_rng(1994), by_event(northridge.readings(_FOLDER, 3))
     for count in (8, 12):
         angles: dict[bool, list[float]] = {False: [], True: []}
-        for _ in range(10):
+        for _ in range(5):
             few = {name: northridge.with_few_polarities(own, count, rng) for name, own in events.items()}
             for ratios, found in angles.items():
                 planes = {name: solve(keeping(own, count, ratios=ratios)).plane for name, own in few.items()}
@@ -131,12 +135,14 @@ def _thinned() -> Iterator[list[object]]:
 
 
 def main() -> None:
-    title = "24 Northridge mechanisms (targets: under 2 s; Kagan angles to HASH, median under 8, largest under 25)"
+    title = "24 Northridge mechanisms (targets: under 2 s; angle to HASH under 8 in the median, and 25)"
     if has_data(title):
         table(
-            title, ["Data", "Program", "Seconds", "CPU seconds", "Median", "Largest"], _rows(_install_peer())
+            title,
+            ["HASH example", "Program", "Seconds", "CPU seconds", "Median", "Largest"],
+            _rows(_install_peer()),
         )
-        title = "Median angle to HASH with most polarities removed, 10 draws of each event"
+        title = "Median angle to HASH with most polarities removed, 5 draws of each event"
         table(title, ["Polarities kept", "Alone", "With S/P"], _thinned())
 
 

@@ -35,7 +35,7 @@ class Cloud(NamedTuple):
         return type(self)(self.axes[:, kept], self.tensors[:, kept], repeats / count)
 
     def preferred(self) -> tuple[Axes, Family | None]:
-        """The mean. If there are two distinct families, the mean of the likelier, and the other as its rival."""
+        """The mean. Of two distinct families, the mean of the likelier, and the other as its rival."""
         mean = self._mean(self.chances)
         starts = mean, self._likeliest(self.chances)
         first = max(map(self._family, starts), key=lambda each: each.chance)

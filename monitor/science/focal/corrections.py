@@ -68,18 +68,27 @@ def solve_all(readings: RayReadings, method: Method = Method()) -> Solved:  # no
 
 
 def corrected(readings: RayReadings, corrections: Iterable[AmplitudeCorrection]) -> RayReadings:
-    """For a new event: `solve(corrected(readings, known))`. A station with no correction is left as it is."""
-    known = {(each.site, each.wave): (each.log10_ratio, each.standard_error) for each in corrections}
-    found = [[known.get((site, wave), (0.0, 0.0)) for site in readings.site] for wave in WAVES]
-    (p, sh, sp), errors = np.moveaxis(np.reshape(found, (len(WAVES), len(readings), 2)), -1, 0)
+    """For a new event: `solve(corrected(readings, known))`.
+
+    A station with no correction keeps its amplitudes, and is taken to be as far off as the others were.
+    """
+    corrections = list(corrections)
+    terms = []
+    for wave in WAVES:
+        known = {
+            each.site: (each.log10_ratio, each.standard_error) for each in corrections if each.wave == wave
+        }
+        unknown = 0.0, _rms([ratio for ratio, _ in known.values()])
+        terms.append(np.reshape([known.get(site, unknown) for site in readings.site], (-1, 2)).T)
+    (p, p_error), (sh, sh_error), (sp, sp_error) = terms
     # A site's levels and ratio are seldom used together, and the errors of its P and SH are alike.
-    has_levels = (readings.p_level_nm > 0) | (readings.sh_level_nm > 0)
+    has_p, has_sh = readings.p_level_nm > 0, readings.sh_level_nm > 0
     return replace(
         readings,
         p_level_nm=readings.p_level_nm / 10**p,
         sh_level_nm=readings.sh_level_nm / 10**sh,
         log10_sp=readings.log10_sp - sp,
-        correction_sd=np.where(has_levels, errors[:2].max(axis=0), errors[2]),
+        correction_sd=np.where(has_p | has_sh, np.fmax(p_error * has_p, sh_error * has_sh), sp_error),
     )
 
 
@@ -105,7 +114,7 @@ def corrections_from(
     }
     corrections = []
     for (site, wave), (mean, error) in sorted(means.items()):
-        size = np.sqrt(np.mean([other**2 for (_, kind), (other, _) in means.items() if kind == wave]))
+        size = _rms([other for (_, kind), (other, _) in means.items() if kind == wave])
         planes = [events[index].plane for index in residuals[site, wave]]
         corrections.append(
             AmplitudeCorrection(site, wave, mean, hypot(error, size * _likeness(planes)), len(planes))
@@ -142,6 +151,10 @@ def _mean_and_error(residuals: Floats) -> tuple[float, float]:
     middle = np.median(residuals)
     tamed = residuals.clip(middle - _WILD_LOG10, middle + _WILD_LOG10)
     return float(tamed.mean()), float(tamed.std(ddof=1) / np.sqrt(len(tamed)))
+
+
+def _rms(values: list[float]) -> float:
+    return float(np.sqrt(np.mean(np.square(values)))) if values else 0.0
 
 
 def _likeness(planes: list[Sequence[float]]) -> float:

@@ -35,14 +35,20 @@ def unit_tensor(normal: Floats, slip: Floats) -> Floats:
     return _outer(normal, slip) + _outer(slip, normal)
 
 
-def responses(azimuth: ArrayLike, takeoff_deg: ArrayLike) -> Floats:
-    """For P, SV and SH in turn, the rows whose product with a `unit_tensor` is the coefficient."""
+def directions(azimuth: ArrayLike, takeoff_deg: ArrayLike) -> Floats:
+    """Unit vectors of the P, SV and SH motions in turn, as north, east and down. The first is the ray."""
     angles = np.radians(np.array(np.broadcast_arrays(azimuth, takeoff_deg), dtype=float))
     (sin_turn, sin_tilt), (cos_turn, cos_tilt) = np.sin(angles), np.cos(angles)
     ray = np.stack([sin_tilt * cos_turn, sin_tilt * sin_turn, cos_tilt], axis=-1)
     sv = np.stack([cos_tilt * cos_turn, cos_tilt * sin_turn, -sin_tilt], axis=-1)
     sh = np.stack([-sin_turn, cos_turn, np.zeros_like(cos_turn)], axis=-1)
-    return np.stack([_outer(motion, ray) for motion in (ray, sv, sh)])
+    return np.stack([ray, sv, sh])
+
+
+def responses(azimuth: ArrayLike, takeoff_deg: ArrayLike) -> Floats:
+    """For P, SV and SH in turn, the rows whose product with a `unit_tensor` is the coefficient."""
+    motions = directions(azimuth, takeoff_deg)
+    return _outer(motions, motions[0])
 
 
 def _outer(first: Floats, second: Floats) -> Floats:

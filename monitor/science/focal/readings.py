@@ -4,6 +4,7 @@ from collections import defaultdict
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from monitor.numeric import Floats
 from monitor.records.radiation import RayReadings
@@ -18,9 +19,13 @@ def by_event(readings: RayReadings) -> dict[str, RayReadings]:
     return {event_id: readings[np.array(own)] for event_id, own in rows.items()}
 
 
+def has_ray(readings: RayReadings) -> NDArray[np.bool_]:
+    return np.isfinite(readings.azimuth) & (readings.takeoff_deg >= 0) & (readings.takeoff_deg <= 180)
+
+
 def by_ray(readings: RayReadings) -> RayReadings:
     """One event's usable readings, a row for each ray, so that a repeated one counts once."""
-    readings = readings[np.isfinite(readings.azimuth) & np.isfinite(readings.takeoff_deg)]
+    readings = readings[has_ray(readings)]
     keys = list(zip(readings.site, readings.azimuth.tolist(), readings.takeoff_deg.tolist(), strict=True))
     places = {key: place for place, key in enumerate(sorted(set(keys)))}
     ray = np.array([places[key] for key in keys], int)

@@ -28,7 +28,7 @@ def search(polarities: Polarities, amplitudes: list[Amplitudes], method: Method)
     That is never zero, and for normal errors of unknown size it goes as the RMS residual.
     """
     tried = grid(method.step_deg)
-    logs = _in_batches(lambda tensors: np.log(polarities.chances(tensors)).sum(axis=0), tried.tensors)
+    logs = _in_batches(polarities.log_likelihood, tried.tensors)
     hopeful = logs > logs.max() - _HOPELESS
     logs[~hopeful] = -np.inf
     for each in amplitudes:
@@ -36,7 +36,7 @@ def search(polarities: Polarities, amplitudes: list[Amplitudes], method: Method)
             logs[hopeful] += _in_batches(each.log_likelihood, tried.tensors.compress(hopeful, axis=1))
     logs -= logs.max()
 
-    count = len(polarities.rows) + sum(len(each.rows) for each in amplitudes)
+    count = polarities.votes.sum() + sum(each.votes.sum() for each in amplitudes)
     near = np.flatnonzero(-logs / count <= np.log(method.near_factor))
     chances = np.exp(logs)
     kept = np.flatnonzero(chances > _NEGLECTED * chances.mean())

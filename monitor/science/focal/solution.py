@@ -13,7 +13,7 @@ from monitor.science.focal.amplitudes import Amplitudes, Levels, Ratios
 from monitor.science.focal.cloud import Cloud
 from monitor.science.focal.likelihood import Polarities
 from monitor.science.focal.method import Method
-from monitor.science.focal.quality import gaps_deg, grade_of
+from monitor.science.focal.quality import gaps_deg, grade_of, refusal
 from monitor.science.focal.radiation import radiation
 from monitor.science.focal.readings import by_ray
 from monitor.science.focal.search import search
@@ -95,10 +95,9 @@ def solve(readings: RayReadings, method: Method = Method()) -> Solution | Unsolv
     events = set(readings.event_id)
     if len(events) > 1:
         raise ValueError(f"the readings are of {len(events)} events, not one")
-    event_id, readings = next(iter(events), ""), by_ray(readings)
-    if (count := int(np.count_nonzero(readings.polarity))) < method.min_polarities:
-        noun = "polarity" if count == 1 else "polarities"
-        return Unsolved(event_id, f"{count} {noun}, fewer than the {method.min_polarities} needed")
+    event_id, given, readings = next(iter(events), ""), readings, by_ray(readings)
+    if reason := refusal(given, readings, method.min_polarities):
+        return Unsolved(event_id, reason)
     polarities = Polarities(readings, method.wrong_polarity)
     levels, ratios = Levels(readings), Ratios(readings)
     cloud, near_best = search(polarities, [levels, ratios], method)
@@ -110,12 +109,13 @@ def solve(readings: RayReadings, method: Method = Method()) -> Solution | Unsolv
     predicted = radiation(*plane, readings.azimuth, readings.takeoff_deg).p
     contradicted = float(np.average(predicted * readings.polarity < 0, weights=np.abs(readings.polarity)))
     azimuth_gap_deg, takeoff_gap_deg = gaps_deg(readings)
+    is_one_sign = readings.polarity.min() * readings.polarity.max() >= 0
+    may_be_a_blast = is_one_sign and not len(levels.rows) + len(ratios.rows)  # or a collapse
 
     sample = cloud.thinned()
     level, ratio = _explain(levels, sample), _explain(ratios, sample)
     residuals = Residuals(*np.full((4, len(readings)), nan))
-    # Dividing a reading's own likelihood out of the probabilities leaves those of the other readings.
-    residuals.polarity_chance[polarities.rows] = 1 / (1 / polarities.chances(sample.tensors) @ sample.chances)
+    residuals.polarity_chance[polarities.rows] = polarities.foretold(sample.tensors, sample.chances)
     residuals.p[levels.rows[~levels.is_sh]] = level.residuals[~levels.is_sh]
     residuals.sh[levels.rows[levels.is_sh]] = level.residuals[levels.is_sh]
     residuals.sp[ratios.rows] = ratio.residuals + ratio.offset
@@ -125,12 +125,12 @@ def solve(readings: RayReadings, method: Method = Method()) -> Solution | Unsolv
         auxiliary=auxiliary,
         uncertainty_deg=uncertainty_deg,
         within_95_deg=float(np.quantile(angles, 0.95, weights=cloud.chances, method="inverted_cdf")),
-        grade=grade_of(uncertainty_deg, contradicted, rival is not None),
+        grade="D" if may_be_a_blast else grade_of(uncertainty_deg, contradicted, rival is not None),
         rival=_planes(rival.centre)[0] if rival else None,
         rival_chance=rival.chance if rival else 0.0,
         near_best=near_best,
         moment=_moment(level) if len(levels.rows) >= _MIN_LEVELS else None,
-        polarities=count,
+        polarities=len(polarities.rows),
         levels=len(levels.rows),
         ratios=len(ratios.rows),
         contradicted_share=contradicted,

@@ -18,14 +18,14 @@ class Noise(NamedTuple):
     wrong_polarity: float = 0.05
     azimuth_sd_deg: float = 2.0
     takeoff_sd_deg: float = 5.0
-    shared_takeoff_sd_deg: float = 0.0  # all rays tilt together, as under a wrong depth
+    shared_sd_deg: float = 0.0  # neighbouring rays tilt together, and turn half as much, as in a wrong model
     scattered: float = 0.08  # added to each radiation coefficient
     coda: float = 0.0  # its power is added to each wave's
     log10_scatter: float = 0.2  # of each amplitude
     wild_share: float = 0.05  # amplitudes that are off by a further factor of about ten
 
 
-ROUGH = Noise(0.1, 4.0, 8.0, 5.0, 0.15, coda=0.2, log10_scatter=0.3, wild_share=0.1)
+ROUGH = Noise(0.15, 4.0, 8.0, 6.0, 0.15, coda=0.2, log10_scatter=0.3, wild_share=0.1)
 
 
 def random_plane(rng: np.random.Generator) -> Floats:
@@ -44,8 +44,8 @@ def observed(
     """A polarity, both levels and an S/P ratio on every ray."""
     azimuth, takeoff_deg = rays
     count = len(azimuth)
-    turn = rng.normal(0, noise.azimuth_sd_deg, count)
-    tilt = rng.normal(0, noise.takeoff_sd_deg, count) + rng.normal(0, noise.shared_takeoff_sd_deg)
+    turn = rng.normal(0, noise.azimuth_sd_deg, count) + _smooth_errors(rng, rays) * noise.shared_sd_deg / 2
+    tilt = rng.normal(0, noise.takeoff_sd_deg, count) + _smooth_errors(rng, rays) * noise.shared_sd_deg
     strike, dip, rake = plane
     true = np.array(radiation(strike, dip, rake, azimuth + turn, takeoff_deg + tilt))
     p, sv, sh = true + rng.normal(0, noise.scattered, (3, count))
@@ -63,6 +63,13 @@ def observed(
         p_level_nm=MOMENT_NM * p * p_gain,
         sh_level_nm=MOMENT_NM * sh * s_gain,
     )
+
+
+def _smooth_errors(rng: np.random.Generator, rays: tuple[Floats, Floats]) -> Floats:
+    """Of unit variance: a part common to all rays, and waves in azimuth and in take-off angle."""
+    azimuth, takeoff = np.radians(rays)
+    phases = np.array([np.zeros_like(azimuth), azimuth, 2 * azimuth, 4 * takeoff])
+    return np.asarray(rng.normal(0, 0.5, 8) @ np.r_[np.cos(phases), np.sin(phases)])
 
 
 def sequence(

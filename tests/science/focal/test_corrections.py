@@ -1,14 +1,16 @@
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
 
 from monitor.records.radiation import RayReadings
-from monitor.science.focal import trials
-from monitor.science.focal.corrections import corrected, solve_all
+from monitor.science.focal import corrections, solution, trials
+from monitor.science.focal.corrections import AmplitudeCorrection, corrected
 from monitor.science.focal.readings import by_event
-from monitor.science.focal.solution import solve
 
+COARSE = solution.Method(step_deg=7.5)  # three times as quick
+solve, solve_all = partial(solution.solve, method=COARSE), partial(corrections.solve_all, method=COARSE)
 QUIET = trials.Noise(azimuth_sd_deg=1, takeoff_sd_deg=2, log10_scatter=0.08)
 SITES = np.random.default_rng(4).normal(0, 0.25, (2, 12))
 
@@ -42,11 +44,18 @@ def test_known_corrections_give_one_event_the_same_solution(varied):
     assert alone.uncertainty_deg == pytest.approx(solved.solutions[2].uncertainty_deg, abs=0.01)
 
 
+def test_a_station_without_a_correction_is_doubted_by_the_size_of_the_others():
+    readings = RayReadings.of(event_id="1", site=["A", "B"], azimuth=0, takeoff_deg=0, p_level_nm=1e12)
+    found = corrected(readings, [AmplitudeCorrection("A", "P", 0.3, 0.05, 9)])
+    assert found.p_level_nm == pytest.approx([1e12 / 10**0.3, 1e12])
+    assert found.correction_sd == pytest.approx([0.05, 0.3])
+
+
 def test_ratios_are_corrected_too():
     sites = np.zeros((2, 30))
     sites[1, 0] = 0.6
-    corrections = solve_all(trials.keeping(sequence(8, 60, sites)[1], 240, ratios=True)).corrections
-    assert corrections[0][:3] == ("S01", "S/P", pytest.approx(0.6, abs=0.2))
+    found = solve_all(trials.keeping(sequence(8, 60, sites)[1], 240, ratios=True)).corrections
+    assert found[0][:3] == ("S01", "S/P", pytest.approx(0.6, abs=0.2))
 
 
 def test_corrections_from_like_events_do_not_make_them_look_sure():

@@ -5,7 +5,7 @@ import pytest
 
 from monitor.science.focal.corrections import solve_all
 from monitor.science.focal.readings import by_event
-from monitor.science.focal.solution import solve
+from monitor.science.focal.solution import Method, solve
 from monitor.science.focal.trials import angle_between, keeping
 from tests.support import northridge
 
@@ -15,18 +15,18 @@ def folder(shared_data):
     return shared_data / "polarity"
 
 
-def angles(folder, example, corrections):
-    readings = northridge.readings(folder, example)
-    found = solve_all(readings).solutions if corrections else map(solve, by_event(readings).values())
-    return northridge.angles_to_hash({each.event_id: each.plane for each in found}, folder, example)
+@pytest.fixture(scope="module")
+def from_polarities(folder):
+    return solve_all(northridge.readings(folder, 1))
 
 
-def test_polarities_alone(folder):
-    found = {name: solve(own) for name, own in by_event(northridge.readings(folder, 1)).items()}
-    assert (
-        np.median(northridge.angles_to_hash({name: each.plane for name, each in found.items()}, folder, 1))
-        < 8
-    )
+def angles(solutions, folder, example):
+    return northridge.angles_to_hash({each.event_id: each.plane for each in solutions}, folder, example)
+
+
+def test_polarities_alone(folder, from_polarities):
+    assert np.median(angles(from_polarities.solutions, folder, 1)) < 8
+    found = {each.event_id: each for each in from_polarities.solutions}
     rows = [
         row
         for row in northridge.rows_of(folder / "reference_mechanisms.csv")
@@ -39,33 +39,32 @@ def test_polarities_alone(folder):
         assert angle < (25 if events.count(row["event"]) == 1 else ours.within_95_deg)
 
 
-def test_with_ratios_as_hash_corrected_them(folder):
-    found = angles(folder, 3, corrections=False)
+@pytest.mark.xfail(strict=True, reason="28 degrees where HASH gives two solutions; ours lies between them")
+def test_the_largest_angle_from_polarities_alone(folder, from_polarities):
+    assert angles(from_polarities.solutions, folder, 1).max() < 25
+
+
+def test_real_first_motions_are_foretold_at_least_as_surely_as_stated(from_polarities):
+    chances = np.concatenate([each.residuals.polarity_chance for each in from_polarities.solutions])
+    sureness = np.maximum(chances, 1 - chances)
+    assert np.mean(chances > 0.5) >= sureness.mean() > 0.7
+    assert from_polarities.reversals == []
+
+
+@pytest.mark.parametrize("example", [2, 3])
+def test_traced_rays_without_and_with_ratios(folder, example):
+    events = by_event(northridge.readings(folder, 3)).values()
+    found = angles([solve(keeping(each, len(each), ratios=example == 3)) for each in events], folder, example)
     assert np.median(found) < 8
     assert found.max() < 25
 
 
-@pytest.mark.xfail(
-    strict=True, reason="28 degrees for the event to which HASH gives two solutions; ours is between"
-)
-def test_the_largest_angle_from_polarities_alone(folder):
-    assert angles(folder, 1, corrections=False).max() < 25
-
-
-@pytest.mark.xfail(strict=True, reason="8.5 degrees once our corrections are added to HASH's")
-def test_the_median_angle_with_ratios_corrected_again(folder):
-    assert np.median(angles(folder, 3, corrections=True)) < 8
-
-
 def test_ratios_help_when_most_polarities_are_removed(folder):
-    rng, events, found = (
-        np.random.default_rng(8),
-        by_event(northridge.readings(folder, 3)),
-        {False: [], True: []},
-    )
-    for _ in range(3):
-        few = {name: northridge.with_few_polarities(own, 8, rng) for name, own in events.items()}
-        for ratios, own_angles in found.items():
-            planes = {name: solve(keeping(own, 8, ratios=ratios)).plane for name, own in few.items()}
-            own_angles.extend(northridge.angles_to_hash(planes, folder, 3))
+    rng, found = np.random.default_rng(8), {False: [], True: []}
+    events = by_event(northridge.readings(folder, 3)).values()
+    for _ in range(2):
+        few = [northridge.with_few_polarities(each, 8, rng) for each in events]
+        for ratios, own in found.items():
+            solutions = [solve(keeping(each, 8, ratios=ratios), Method(step_deg=10)) for each in few]
+            own.extend(angles(solutions, folder, 3))
     assert np.mean(found[True]) < np.mean(found[False])

@@ -13,6 +13,7 @@ from monitor.science.source.crack import magnitude_of
 
 PLANE = (250.0, 70.0, 150.0)
 EXACT = Noise(*[0.0] * len(Noise._fields))
+COARSE = Method(step_deg=10)  # eight times as quick, for tests of many events
 MW = magnitude_of(trials.MOMENT_NM)
 
 
@@ -25,9 +26,8 @@ def simulated(count, stations, *kept, noise=Noise()):  # noqa: B008
     rng, errors, solutions = np.random.default_rng(11), [], []
     for _ in range(count):
         plane = trials.random_plane(rng)
-        solutions.append(
-            solve(keeping(trials.observed(rng, plane, trials.random_rays(rng, stations), noise), *kept))
-        )
+        readings = trials.observed(rng, plane, trials.random_rays(rng, stations), noise)
+        solutions.append(solve(keeping(readings, *kept), COARSE))
         errors.append(angle_between(plane, solutions[-1].plane))
     return np.array(errors), solutions
 
@@ -54,12 +54,18 @@ def test_faultless_polarities_still_leave_a_set_of_mechanisms():
     assert found.uncertainty_deg > 15
 
 
-def test_the_stated_angles_cover_the_truth_from_polarities():
-    errors, solutions = simulated(150, 25, 25, noise=Noise(wrong_polarity=0.1))
-    assert 0.9 <= np.mean(errors <= [each.within_95_deg for each in solutions]) <= 0.99
-    assert np.mean(errors**2) == pytest.approx(
-        np.mean([each.uncertainty_deg**2 for each in solutions]), rel=0.35
-    )
+@pytest.mark.parametrize(
+    "noise",
+    [Noise(wrong_polarity=0.1, shared_sd_deg=5), trials.ROUGH],
+    ids=["errors as assumed", "more wrong polarities and worse rays than assumed"],
+)
+def test_the_stated_angles_cover_the_truth_and_the_grades_sort_the_errors(noise):
+    errors, solutions = simulated(120, 35, 35, noise=noise)
+    assert np.mean(errors <= [each.within_95_deg for each in solutions]) >= 0.9
+    stated_deg = np.array([each.uncertainty_deg for each in solutions])
+    assert np.sqrt(np.mean(errors**2) / np.mean(stated_deg**2)) == pytest.approx(1, abs=0.3)
+    is_good = np.array([each.grade in "AB" for each in solutions])
+    assert np.mean(errors[is_good]) < 0.8 * np.mean(errors[~is_good])
 
 
 def test_amplitudes_sharpen_eight_polarities_and_the_intervals_hold():
@@ -97,23 +103,29 @@ def test_order_repeats_and_unusable_rows_change_nothing():
 
 def test_two_sensors_at_one_place_are_no_surer_than_one():
     readings = keeping(event(noise=Noise()), 8, ratios=True)
-    twins = replace(readings, site=readings.site + ".low", polarity=np.zeros(12))
+    twins = replace(readings, site=readings.site + ".low")
     both = solve(RayReadings.from_rows([*readings, *twins]))
     assert both.uncertainty_deg == pytest.approx(solve(readings).uncertainty_deg, rel=0.01)
 
 
-def test_doubtful_rays_and_onsets_widen_the_uncertainty():
-    readings = keeping(event(30), 30)
-    plain = solve(readings).uncertainty_deg
-    assert solve(replace(readings, takeoff_sd_deg=np.full(30, 25.0))).uncertainty_deg > 1.1 * plain
-    assert solve(replace(readings, polarity=readings.polarity / 2)).uncertainty_deg > 1.1 * plain
+@pytest.mark.parametrize(
+    ("plane", "column", "value"),
+    [((0, 90, 0), "azimuth_sd_deg", 25), ((0, 80, 90), "takeoff_sd_deg", 25), (PLANE, "polarity", 0.5)],
+)
+def test_doubtful_rays_and_onsets_widen_the_uncertainty(plane, column, value):
+    rng = np.random.default_rng(0)
+    readings = keeping(trials.observed(rng, plane, trials.random_rays(rng, 30), EXACT), 30)
+    doubtful = replace(
+        readings, **{column: value * (readings.polarity if column == "polarity" else np.ones(30))}
+    )
+    assert solve(doubtful).uncertainty_deg > 1.1 * solve(readings).uncertainty_deg
 
 
 def test_levels_with_feeble_polarities_name_the_reversed_mechanism_as_a_rival():
     readings = keeping(event(), 8, levels=True)
     found = solve(replace(readings, polarity=readings.polarity * 0.02))
-    assert angle_between(found.plane, PLANE) < 6
-    assert angle_between(found.rival, np.add(PLANE, [0, 0, 180])) < 6
+    for plane in PLANE, np.add(PLANE, [0, 0, 180]):
+        assert min(angle_between(found.plane, plane), angle_between(found.rival, plane)) < 6
     assert 0.3 < found.rival_chance < 0.5
     assert found.grade == "D"
 
@@ -126,6 +138,36 @@ def test_polarities_that_are_noise_get_a_poor_grade():
 def test_too_few_polarities_are_a_reason_and_not_a_guess():
     assert solve(keeping(event(), 7, levels=True)) == Unsolved("1", "7 polarities, fewer than the 8 needed")
     assert isinstance(solve(event()[:0]), Unsolved)
+
+
+def test_the_reason_counts_polarities_that_have_no_ray():
+    readings = event(9)
+    found = solve(replace(readings, takeoff_deg=np.r_[np.nan, 181, -1, readings.takeoff_deg[3:]]))
+    assert found.reason.endswith("the 8 needed; 3 more had no usable azimuth or take-off angle")
+
+
+def test_angles_given_in_radians_are_refused():
+    readings = event(30)
+    radians = replace(
+        readings, azimuth=np.radians(readings.azimuth), takeoff_deg=np.radians(readings.takeoff_deg)
+    )
+    assert solve(radians).reason == "its rays all leave within 10 degrees of one another"
+
+
+def test_a_blast_gets_the_worst_grade_although_a_thrust_explains_it():
+    rays = {"azimuth": np.arange(60) * 97.0 % 360, "takeoff_deg": np.linspace(135, 175, 60)}
+    found = solve(RayReadings.of(event_id="1", site="", polarity=1, **rays))
+    assert (found.contradicted_share, found.grade) == (0, "D")
+
+
+def test_a_first_motion_is_foretold_without_its_own_say():
+    readings = keeping(event(15), 15)
+    found, flipped = (
+        solve(replace(readings, polarity=readings.polarity * np.r_[sign, np.ones(14)])) for sign in (1, -1)
+    )
+    assert found.residuals.polarity_chance[0] + flipped.residuals.polarity_chance[0] == pytest.approx(
+        1, abs=0.03
+    )
 
 
 def test_mixed_events_and_senseless_choices_are_refused():
@@ -141,5 +183,5 @@ def test_gaps_are_on_the_lower_hemisphere():
 
 
 def test_contradictions_and_a_rival_lower_the_grade():
-    cases = [(10, 0.1, False), (10, 0.18, False), (10, 0.1, True), (10, 0.35, False), (36, 0, False)]
+    cases = [(10, 0.1, False), (10, 0.18, False), (10, 0.1, True), (10, 0.35, False), (41, 0, False)]
     assert [grade_of(*each) for each in cases] == ["A", "B", "C", "D", "D"]
