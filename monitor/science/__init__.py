@@ -18,8 +18,10 @@ if TYPE_CHECKING:
     from monitor.science.ratestate import Fault, RateTooHighError, rate_ratio, stress_as_printed
     from monitor.science.slip.episodes import GeodeticStress
     from monitor.science.slip.greens import coulomb_mpa, displacement, stress_mpa
+    from monitor.science.slip.inversion import invert_slip
     from monitor.science.slip.link import fit_a_sigma
     from monitor.science.slip.patches import Patches
+    from monitor.science.source.arrays import EventRecords, measure_stress_drop
     from monitor.science.source.smga import smga
     from monitor.science.stress import Stress, infer_background, stress_from_background
     from monitor.science.stressfield.geometry import frohlich_class
@@ -47,8 +49,11 @@ _LATER = {
     "coulomb_mpa": "slip.greens.coulomb_mpa",
     "displacement": "slip.greens.displacement",
     "stress_mpa": "slip.greens.stress_mpa",
+    "invert_slip": "slip.inversion.invert_slip",
     "fit_a_sigma": "slip.link.fit_a_sigma",
     "Patches": "slip.patches.Patches",
+    "EventRecords": "source.arrays.EventRecords",
+    "measure_stress_drop": "source.arrays.measure_stress_drop",
     "smga": "source.smga.smga",
     "frohlich_class": "stressfield.geometry.frohlich_class",
     "invert_stress": "stressfield.inversion.invert",
@@ -58,6 +63,7 @@ __all__ = [
     "Background",
     "Completeness",
     "EtasFit",
+    "EventRecords",
     "Fault",
     "Forecast",
     "GeodeticStress",
@@ -73,8 +79,10 @@ __all__ = [
     "fit_etas",
     "frohlich_class",
     "infer_background",
+    "invert_slip",
     "invert_stress",
     "mask_missed_events",
+    "measure_stress_drop",
     "rate_ratio",
     "smga",
     "stress_as_printed",

@@ -16,6 +16,7 @@ from monitor.science.slip.nif.state import Size, State, Window
 from monitor.times import DAY_US
 
 THRESHOLD = 5.0
+LEAST_DAYS = 10  # of a record that is inverted at once
 
 
 class Readings(NamedTuple):
