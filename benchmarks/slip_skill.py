@@ -7,7 +7,7 @@ import numpy as np
 
 from benchmarks.report import DATA, has_data, table
 from monitor.formats.faults import read_fault
-from monitor.formats.gnss import placed, read_gnss, read_stations
+from monitor.formats.gnss import placed, read_gnss, read_sites
 from monitor.numeric import Floats
 from monitor.records import NetworkDays
 from monitor.records.sphere import to_km
@@ -28,14 +28,14 @@ def fault(name: str) -> Patches:
 
 
 def boso() -> Geometry:
-    sites = np.array(list(read_stations((GEODESY / "geonet_stations.csv").read_bytes(), "").records.values()))
+    sites = np.array(list(read_sites((GEODESY / "geonet_stations.csv").read_bytes(), "").records.values()))
     near = (np.abs(sites[:, 0] - 35.4) < 0.55) & (np.abs(sites[:, 1] - 140.35) < 0.65)
     return geometry_of(fault("sagami.msh"), *sites[near].T)
 
 
 def cascadia_network() -> tuple[Geometry, NetworkDays]:
     name = "cascadia_gnss_2010-2017.csv.gz"
-    sites = read_stations((GEODESY / "cascadia_stations.csv").read_bytes(), "").records
+    sites = read_sites((GEODESY / "cascadia_stations.csv").read_bytes(), "").records
     days = NetworkDays.of(placed(read_gnss((GEODESY / name).read_bytes(), name).records, sites))
     return geometry_of(fault("cascadia.msh"), days.latitude, days.longitude), days
 

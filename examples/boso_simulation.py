@@ -8,7 +8,7 @@ import yaml
 
 from monitor.formats import read_file
 from monitor.formats.faults import read_fault
-from monitor.formats.gnss import read_stations
+from monitor.formats.gnss import read_sites
 from monitor.records.sphere import to_degrees, to_km
 from monitor.science.ratestate import Fault, ratio_integral_days
 from monitor.science.slip import greens
@@ -46,7 +46,7 @@ def simulate(data, folder, seed, place=PLACES[0], loading_mpa_per_year=None):
     """
     rng = np.random.default_rng(seed)
     patches = Patches.of(read_fault(read_file(data / MESH), MESH).records)
-    sites = read_stations(read_file(data / STATIONS), STATIONS).records
+    sites = read_sites(read_file(data / STATIONS), STATIONS).records
     sites = {name: site for name, site in sites.items() if np.hypot(*to_km(*_BOSO, *site)) < _NETWORK_KM}
     # The daemon is told the direction only roughly, and nothing of where or when.
     geometry = geometry_of(

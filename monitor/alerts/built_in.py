@@ -1,4 +1,4 @@
-"""The rules that need no configuration. A new one is one more entry of `BUILT_IN`."""
+"""The rules that need no configuration. Their names are in `records/rule_names.py`."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -10,13 +10,11 @@ from monitor.alerts.slip_wording import slip_sentence
 from monitor.alerts.wording import Fields, percent, strain_sentence
 from monitor.config import RegionSettings
 from monitor.config.alerts import Language, Severity, SwarmSettings
+from monitor.records.rule_names import REGIME_CHANGE, SLOW_SLIP, STRAIN_LEVELS, SWARM
 from monitor.science.etas.background import SWARM_RATIO
 from monitor.science.strain.levels import LEVEL_FACTORS
 from monitor.times import DAY_US
 
-SWARM = "swarm"
-SLOW_SLIP = "slow-slip"
-STALE_FEED = "stale-feed"
 _STRAIN_CLEARS_AT = 0.7
 # Slow slip comes in pulses, and a pause of a week is no end.
 _SLIP_CLEAR_HOLD_US = 10 * DAY_US
@@ -61,7 +59,7 @@ BUILT_IN = (
     ),
     *(
         BuiltIn(
-            f"strain-{level}",
+            name,
             "strain",
             "change_ratio",
             above=factor,
@@ -71,7 +69,7 @@ BUILT_IN = (
             ),
             applies_to=lambda region: region.has_raw_driver,
         )
-        for level, factor in enumerate(LEVEL_FACTORS, 1)
+        for name, factor in zip(STRAIN_LEVELS, LEVEL_FACTORS, strict=True)
     ),
     BuiltIn(
         SLOW_SLIP,
@@ -84,7 +82,7 @@ BUILT_IN = (
         clear_hold_us=_SLIP_CLEAR_HOLD_US,
     ),
     BuiltIn(
-        "regime-change",
+        REGIME_CHANGE,
         "regime",
         "changed",
         above=0.5,
@@ -93,4 +91,3 @@ BUILT_IN = (
         applies_to=lambda region: region.mechanisms is not None,
     ),
 )
-BUILT_IN_NAMES = (*(rule.name for rule in BUILT_IN), STALE_FEED)

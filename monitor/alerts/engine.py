@@ -5,13 +5,13 @@ from functools import cache, partial
 
 from monitor.alerts import messages, phrases
 from monitor.alerts.announcer import Announcer, Case, State, Subject
-from monitor.alerts.built_in import STALE_FEED
 from monitor.alerts.readings import Reading, feed_of, is_covered, read
 from monitor.alerts.rules import Manner, Rule, rules_of, stale_manner
 from monitor.analyses import Region
 from monitor.config import Config
 from monitor.config.alerts import Language
 from monitor.records import Span
+from monitor.records.rule_names import STALE_FEED
 from monitor.store import Store
 from monitor.times import LATEST_US, SECOND_US
 

@@ -4,13 +4,12 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
 
-from monitor.alerts.built_in import BUILT_IN, BUILT_IN_NAMES, BuiltIn, Sentence
-from monitor.alerts.built_in import STALE_FEED as STALE_FEED
-from monitor.alerts.built_in import SWARM as SWARM
+from monitor.alerts.built_in import BUILT_IN, BuiltIn, Sentence
 from monitor.analyses import ANALYSES, SERIES
 from monitor.config import Config, RuleSettings
 from monitor.config.alerts import MannerSettings, Severity
 from monitor.errors import InputError
+from monitor.records.rule_names import BUILT_IN_NAMES, STALE_FEED, SWARM
 
 
 @dataclass(frozen=True)
@@ -61,7 +60,7 @@ def stale_manner(config: Config, region: str | None) -> Manner:
 
 
 def check_names(config: Config) -> None:
-    """The names of rules in the configuration, which does not know the built-in ones."""
+    """The names of the rules that are adjusted or silenced."""
     for index, settings in enumerate(config.alerts.built_in):
         if settings.name not in BUILT_IN_NAMES:
             raise InputError(
@@ -136,8 +135,6 @@ def _rule(settings: RuleSettings, horizons: tuple[str, ...], manner: Manner) -> 
 
 
 def _check(settings: RuleSettings, key: str, config: Config, region: str) -> None:
-    if settings.name in BUILT_IN_NAMES:
-        raise InputError(f"{key}.name: is the name of a built-in rule; choose another")
     spec = SERIES.get(settings.series)
     if spec is None:
         raise InputError(f"{key}.series: {_unknown(settings.series, list(SERIES))}")

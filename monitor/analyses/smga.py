@@ -6,7 +6,7 @@ from typing import Any
 
 from monitor.analyses.base import Analysis, SeriesSpec, rounded
 from monitor.analyses.mechanisms import MECHANISMS
-from monitor.analyses.region import EVENTS
+from monitor.analyses.region import EVENT_SERIES
 from monitor.records import EventKind, Span
 from monitor.records.shapes import distance_km
 from monitor.science.source.smga import DEEPEST_KM, MW_RANGE, Smga, Style, is_in_range, smga
@@ -14,7 +14,6 @@ from monitor.store import Row
 from monitor.store.changes import series_of
 from monitor.times import SECOND_US
 
-_EVENT_SERIES = (EVENTS, "other_events")
 # Agencies differ by this much about one earthquake.
 _SAME_TIME_US, _SAME_PLACE_KM, _SAME_MAGNITUDE = 20 * SECOND_US, 50.0, 0.8
 _ESTIMATES = [field.name for field in fields(Smga) if field.name != "extrapolation"]
@@ -34,7 +33,7 @@ class StrongMotion(Analysis):
     )
 
     def sources(self) -> list[str]:
-        return [series_of(self.region.name, series) for series in (*_EVENT_SERIES, MECHANISMS)]
+        return [series_of(self.region.name, series) for series in (*EVENT_SERIES, MECHANISMS)]
 
     def settings(self) -> object:
         return None
@@ -51,7 +50,7 @@ class StrongMotion(Analysis):
 
     def _large_events(self, span: Span) -> Iterator[Row]:
         least = MW_RANGE[0] - _SAME_MAGNITUDE
-        for series in _EVENT_SERIES:
+        for series in EVENT_SERIES:
             yield from self.store.results.rows_from(self.region.name, series, span, "magnitude", least)
 
     def _row(self, event: Row) -> Row | None:

@@ -12,13 +12,12 @@ from monitor.config import RegionSettings
 from monitor.records import Span
 from monitor.science.strain import tracker
 from monitor.science.strain.record import NANOSTRAIN_PER_UNIT, PARTS
-from monitor.science.strain.tracker import Corrected, Fit, Record, Track
+from monitor.science.strain.tracker import FLAGS, Corrected, Fit, Record, Track
 from monitor.store import Row
 from monitor.store.changes import coverage_of, records_of, series_of
 from monitor.times import DAY_US, HOUR_US
 
 _VALUES = ("raw", *PARTS, "corrected", "change", "noise_level")
-_FLAGS = ("provisional", "rain_suspect", "weather_missing", "warming_up")
 _COEFFICIENTS = ("m2", "o1", "per_hpa", "per_mm", "per_neighbour", "drift_per_day")
 
 
@@ -31,7 +30,7 @@ STRAIN_SERIES = SeriesSpec(
     {
         **dict.fromkeys((*_VALUES, "change_ratio", "driver"), float),
         "alert_level": int,
-        **dict.fromkeys(_FLAGS, bool),
+        **dict.fromkeys(FLAGS, bool),
         "unit": str,
     },
     feed=_driver_feed,
@@ -99,7 +98,7 @@ class Strain(Incremental[Track]):
         values = {name: float(f"{getattr(corrected, name)[index]:.12g}") for name in _VALUES}
         values["change_ratio"] = rounded(abs(values["change"]) / (values["noise_level"] or math.nan))
         fields: dict[str, Any] = {name: value for name, value in values.items() if math.isfinite(value)}
-        fields |= {name: bool(getattr(corrected, name)[index]) for name in _FLAGS}
+        fields |= {name: bool(getattr(corrected, name)[index]) for name in FLAGS}
         if not fields["warming_up"]:
             # The first hour after a gap stands for the whole gap, of which nothing is known.
             fields["driver"] = rounded(self._correct.sign * np.nan_to_num(corrected.increment[index])) + 0.0

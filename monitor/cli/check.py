@@ -63,7 +63,8 @@ def _paths_of(feed: object) -> Iterator[Path]:
 
 
 def _note_unheard_rules(config: "Config") -> None:
-    from monitor.alerts.rules import STALE_FEED, rules_of, stale_manner
+    from monitor.alerts.rules import rules_of, stale_manner
+    from monitor.records.rule_names import STALE_FEED
 
     for region in config.regions:
         manners = {rule.name: rule.manner for rule in rules_of(config, region)}

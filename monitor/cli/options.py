@@ -71,6 +71,23 @@ def positive_option(flag: str, metavar: str, description: str) -> Any:
     return parsed(flag, lambda text: _above_zero(number(text), text), metavar, description)
 
 
+def range_option(
+    flag: str, metavar: str, least: float, most: float, description: str, remedy: str = ""
+) -> Any:
+    """`remedy` follows the range in a refusal, with its own punctuation."""
+
+    def parse(text: str) -> float:
+        if not least <= (value := number(text)) <= most:
+            raise InputError(f"{text!r} must be from {least:g} to {most:g}{remedy}")
+        return value
+
+    return parsed(flag, parse, metavar, description)
+
+
+def output_option(flag: str, description: str) -> Any:
+    return parsed(flag, output_path, "FILE", description)
+
+
 def number(text: str) -> float:
     try:
         if math.isfinite(value := float(text)):

@@ -138,11 +138,9 @@ def _note_silences(path: Path, silences: list[Span], reading: str) -> None:
 
 
 def series_of(path: Path, column: str | None, flags: TableFlags) -> Series:
-    with table_options(path, flags, is_main=False) as options:
-        reading = read_series(read_file(path), str(path), column, options)
-    for text in reading.notes:
-        _note_on(path, text)
-    return reading.records
+    return records_of(
+        path, lambda data, name, options: read_series(data, name, column, options), flags, is_main=False
+    )
 
 
 def driver_of(path: Path, column: str | None, negate: bool, flags: TableFlags, window: Span) -> Series:

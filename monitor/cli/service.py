@@ -120,8 +120,9 @@ def _print_summary(store: "Store", region: str) -> None:
 
 
 def _print_tallies(store: "Store", config: "Config", region: str, end_us: int) -> None:
-    from monitor.alerts.rules import STALE_FEED, rules_of
+    from monitor.alerts.rules import rules_of
     from monitor.alerts.tally import tallies
+    from monitor.records.rule_names import STALE_FEED
 
     def counted(count: int, noun: str) -> str:
         return f"{count:,} {noun}{'s' * (count != 1)}"

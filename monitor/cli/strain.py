@@ -22,12 +22,7 @@ class Unit(StrEnum):
 
 
 def _degrees_option(flag: str, least: float, most: float, description: str) -> Any:
-    def parse(text: str) -> float:
-        if not least <= (value := options.number(text)) <= most:
-            raise InputError(f"{text!r} must be from {least:g} to {most:g} degrees")
-        return value
-
-    return options.parsed(flag, parse, "DEGREES", description)
+    return options.range_option(flag, "DEGREES", least, most, description, " degrees")
 
 
 @options.with_flags_of(TableFlags)

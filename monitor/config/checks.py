@@ -18,11 +18,11 @@ from monitor.config.slip import SlipSettings
 from monitor.config.wording import suggestion
 from monitor.feeds import FEED_KINDS
 from monitor.records import PICKS, Catalog, Series
+from monitor.records.rule_names import BUILT_IN_NAMES
 from monitor.times import parse_duration
 
 Problems = Iterator[tuple[KeyPath, str]]
 
-_BUILT_IN_RULES = ("swarm", "stale-feed", "strain-1", "strain-2", "strain-3", "slow-slip", "regime-change")
 _WEATHER_UNITS = {"pressure": "hPa", "rain": "mm"}
 
 
@@ -177,7 +177,7 @@ def _is_a_line(corners: tuple[tuple[float, float], ...]) -> bool:
 
 def _rule(rule: RuleSettings, earlier: tuple[RuleSettings, ...], config: Config) -> Problems:
     yield from _name(("name",), rule.name)
-    if rule.name in _BUILT_IN_RULES:
+    if rule.name in BUILT_IN_NAMES:
         yield ("name",), "is the name of a built-in rule; choose another, or adjust that one under `built_in`"
     if any(
         other.name == rule.name and (other.region == rule.region or None in (other.region, rule.region))

@@ -12,7 +12,7 @@ from monitor.feeds.gnss_sources import DiskSource, Source, WebSource
 from monitor.feeds.http import wait
 from monitor.feeds.watched import WatchedFile
 from monitor.formats import TableOptions
-from monitor.formats.gnss import placed, read_stations
+from monitor.formats.gnss import placed, read_sites
 from monitor.records import Site, Span, StationDays, intersect
 from monitor.records.geodesy_documents import to_documents
 from monitor.times import DAY_US, LATEST_US
@@ -79,7 +79,7 @@ class GnssFeed(Feed[GnssSettings]):
         try:
             if (content := self._table.read()).digest != self._table_digest:
                 options = TableOptions(encoding=self.settings.encoding)
-                self._sites = read_stations(content.data, self._table.name, options).records
+                self._sites = read_sites(content.data, self._table.name, options).records
                 self._table_digest = content.digest
         except (InputError, FeedError) as error:
             raise FeedError(str(error).replace("check `path`", "check `stations`")) from None

@@ -16,13 +16,12 @@ from monitor.feeds.folders import list_files
 from monitor.feeds.gnss_file import GnssFile
 from monitor.feeds.gnss_settings import STATION_MARK, GnssSettings
 from monitor.feeds.http import Conditions, HttpClient, conditions_from, status_error, wait
-from monitor.feeds.watched import STILL_IN_MID_LINE_S, Stamp
+from monitor.feeds.watched import Stamp
 from monitor.formats import read_file
 from monitor.formats.gnss import joined
 from monitor.records import StationDays
 
 _SUFFIXES = (".tenv", ".tenv3", ".csv", ".tsv", ".txt", ".dat", ".gz", ".zip")
-_NOT_LINES_OF_BYTES = (b"\x1f\x8b", b"PK", b"\xff\xfe", b"\xfe\xff")
 # Then the server is down, and asking for each station would take hours.
 _MOST_FAILURES_IN_A_ROW = 5
 
@@ -90,11 +89,7 @@ class DiskSource(Source):
         is_settled = stamp.is_settled()
         try:
             data = read_file(Path(file.name))
-            if (
-                file.stations
-                and stamp.age_s() < STILL_IN_MID_LINE_S
-                and not data.startswith(_NOT_LINES_OF_BYTES)
-            ):
+            if file.stations and stamp.may_be_in_mid_line(data):
                 whole_bytes = max(data.rfind(b"\n"), data.rfind(b"\r")) + 1 or len(data)
                 data, is_settled = data[:whole_bytes], is_settled and whole_bytes == len(data)
             file.take(data)

@@ -15,13 +15,12 @@ from monitor.feeds.folders import list_files
 from monitor.feeds.http import wait
 from monitor.feeds.reduction import Samples, joined, whole_steps
 from monitor.feeds.series_reading import SPACINGS_THAT_SET_THE_STEP, SeriesSettings, read, sampled
-from monitor.feeds.watched import STILL_IN_MID_LINE_S, Stamp
+from monitor.feeds.watched import Stamp
 from monitor.formats import Reading, read_file
 from monitor.records import Series, Span, intersect
 from monitor.times import EARLIEST_US
 
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".gz", ".zip")
-_NOT_LINES_OF_BYTES = (b"\x1f\x8b", b"PK", b"\xff\xfe", b"\xfe\xff")
 _PARSED_TABLES_KEPT = 20
 
 
@@ -72,7 +71,7 @@ class SeriesFolder:
         table, is_final = self._tables[name], stamp.is_settled()
         try:
             data = read_file(Path(name))
-            if stamp.age_s() < STILL_IN_MID_LINE_S and not data.startswith(_NOT_LINES_OF_BYTES):
+            if stamp.may_be_in_mid_line(data):
                 whole_bytes = max(data.rfind(b"\n"), data.rfind(b"\r")) + 1
                 data, is_final = data[:whole_bytes], is_final and whole_bytes == len(data)
             if (checksum := zlib.crc32(data)) != table.checksum:

@@ -20,11 +20,12 @@ from monitor.formats import read_file
 # How long a file must have been left alone to count as written.
 _STILL_S = 0.1
 _STILL_AFTER_SHRINKING_S = 2.0
-STILL_IN_MID_LINE_S = 60.0
+_STILL_IN_MID_LINE_S = 60.0
 _READ_ATTEMPTS = 10
 # Some file systems keep times this coarsely, so a younger file can change under the same stamp.
 _STAMP_RESOLUTION_S = 3.0
 
+_NOT_LINES_OF_BYTES = (b"\x1f\x8b", b"PK", b"\xff\xfe", b"\xfe\xff")  # gzip, zip and UTF-16
 _HALF_WRITTEN = "the last line has no end, so it may be half-written"
 
 
@@ -47,6 +48,10 @@ class Stamp(NamedTuple):
     @classmethod
     def of(cls, status: os.stat_result) -> Self:
         return cls(status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns)
+
+    def may_be_in_mid_line(self, data: bytes) -> bool:
+        """Whether what follows the last line end may still be being written."""
+        return self.age_s() < _STILL_IN_MID_LINE_S and not data.startswith(_NOT_LINES_OF_BYTES)
 
     def is_settled(self) -> bool:
         """Whether any further change is sure to show in the stamp."""
@@ -90,7 +95,11 @@ class WatchedFile:
                 still_s = _STILL_AFTER_SHRINKING_S if earlier.startswith(data) else _STILL_S
                 wait(self._stop, still_s - stamp.age_s())
             if self._stamp() == stamp:
-                if earlier.endswith(b"\n") and ends_in_mid_line(data) and stamp.age_s() < STILL_IN_MID_LINE_S:
+                if (
+                    earlier.endswith(b"\n")
+                    and ends_in_mid_line(data)
+                    and stamp.age_s() < _STILL_IN_MID_LINE_S
+                ):
                     raise FeedError(f"{self.name}: {_HALF_WRITTEN}")
                 return data
         # A busy logger never leaves its file alone, but its whole lines are good.
@@ -136,7 +145,7 @@ class WatchedUrl:
     def _refuse_half_written(self, data: bytes) -> None:
         if self._has_lines and self._content.data.endswith(b"\n") and ends_in_mid_line(data):
             self._in_mid_line_since_s = self._in_mid_line_since_s or time.monotonic()
-            if time.monotonic() - self._in_mid_line_since_s < STILL_IN_MID_LINE_S:
+            if time.monotonic() - self._in_mid_line_since_s < _STILL_IN_MID_LINE_S:
                 raise FeedError(f"{self.name}: {_HALF_WRITTEN}")
         self._in_mid_line_since_s = None
 

@@ -22,11 +22,11 @@ from monitor.formats.files import unpack
 from monitor.formats.mechanisms import read_agency_text
 from monitor.formats.merging import merge_catalogs
 from monitor.formats.reading import NO_OPTIONS, Reading, TableOptions, quoted
+from monitor.formats.single import START_CHARACTERS
 from monitor.formats.text import decode_text
 from monitor.formats.writing import CATALOG_HEADER
 from monitor.records import Catalog
 
-_START_CHARACTERS = 4096
 _JSON_START = re.compile(r'\s*(?:\{|\[\s*(?:[\[{\]"]|$))')
 
 
@@ -63,7 +63,7 @@ def merge_readings(readings: Sequence[tuple[str, Reading[Catalog]]]) -> Reading[
 
 
 def _read_text(text: str, source: str, options: TableOptions) -> Reading[Catalog]:
-    start = text[:_START_CHARACTERS]
+    start = text[:START_CHARACTERS]
     if start.startswith(",".join(CATALOG_HEADER)):  # whatever its place names resemble
         return catalog_table.read(text, source, options)
     if start.lstrip().startswith("<"):
@@ -103,7 +103,7 @@ def _read_markup(text: str, source: str) -> Reading[Catalog]:
     if reading := jma_daily.read_page(text, source):
         return reading
     title = re.search(r"<(?:title|h1)[^<>]*>([^<]+)", text, re.IGNORECASE)
-    about = quoted(html.unescape(title[1]) if title else text[:_START_CHARACTERS])
+    about = quoted(html.unescape(title[1]) if title else text[:START_CHARACTERS])
     raise InputError(
         f"{source} is a web page or XML with no catalog in it ({about}); "
         "check the address, or try again later if it is an error page"
@@ -122,5 +122,5 @@ def _read_json(text: str, source: str, options: TableOptions) -> Reading[Catalog
         )
     raise InputError(
         f"{source} is JSON but neither GeoJSON nor JMA felt reports; "
-        f"it begins {quoted(text[:_START_CHARACTERS])}. Check the address, or save the events as CSV"
+        f"it begins {quoted(text[:START_CHARACTERS])}. Check the address, or save the events as CSV"
     )

@@ -1,7 +1,6 @@
 """The shape of a fault: a Gmsh mesh, or a table with a row for each triangle or rectangle."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from monitor.errors import InputError
 from monitor.formats.gmsh import is_gmsh, read_gmsh
@@ -18,6 +17,7 @@ from monitor.formats.tables import (
     table_text,
 )
 from monitor.formats.tables.position import LATITUDE, LONGITUDE
+from monitor.numeric import Floats
 from monitor.records.faults import Fault
 
 # The titles to write. A slip history has `time,patch` before either set, and `rake,slip_m` after it.
@@ -33,8 +33,6 @@ FAULT_NAMES = (
     *(stem + corner for stems in _CORNER_STEMS for stem in stems for corner in "123"),
 )  # fmt: skip
 
-_Floats = NDArray[np.float64]
-
 
 def read_fault(data: bytes, name: str, options: TableOptions = NO_OPTIONS) -> Reading[Fault]:
     """`Patches.of(read_fault(data, name).records)` gives the patches, in the file's order."""
@@ -47,7 +45,7 @@ def read_fault(data: bytes, name: str, options: TableOptions = NO_OPTIONS) -> Re
     return Reading(fault, "table", tuple(table.notes))
 
 
-def fault_columns(fault: Fault) -> dict[str, _Floats]:
+def fault_columns(fault: Fault) -> dict[str, Floats]:
     """The columns of a table that `read_fault` reads back."""
     if fault.rectangles is not None:
         values = [fault.latitude, fault.longitude, fault.depth_km, *fault.rectangles.T]
@@ -86,12 +84,12 @@ def fault_of_rows(table: Table) -> Fault:
     return Fault(latitude, longitude, depth_km, np.column_stack(shape), where)
 
 
-def geometry_rows(fault: Fault) -> _Floats:
+def geometry_rows(fault: Fault) -> Floats:
     """All that places each patch, as one row."""
     return np.column_stack(list(fault_columns(fault).values()))
 
 
-def read_points(table: Table) -> tuple[_Floats, _Floats, _Floats]:
+def read_points(table: Table) -> tuple[Floats, Floats, Floats]:
     """Latitude, longitude and depth in km, none of them missing."""
     if (position := read_position(table)) is None:
         raise table.missing("latitude")
@@ -101,12 +99,12 @@ def read_points(table: Table) -> tuple[_Floats, _Floats, _Floats]:
     return *position, required_numbers(table, "depth_km", DEPTH, PER_KM)
 
 
-def required_numbers(table: Table, title: str, names: tuple[str, ...], per_unit: dict[str, float]) -> _Floats:
+def required_numbers(table: Table, title: str, names: tuple[str, ...], per_unit: dict[str, float]) -> Floats:
     column = table.require(title, names)
     return complete(column, read_numbers(column, per_unit))
 
 
-def complete(column: Column, values: _Floats) -> _Floats:
+def complete(column: Column, values: Floats) -> Floats:
     if (is_missing := np.isnan(values)).any():
         raise column.error(int(is_missing.argmax()), "is missing; fill it in, or remove the row")
     return values

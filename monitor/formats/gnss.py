@@ -47,7 +47,7 @@ def read_gnss(
     return Reading(joined(stations), ", ".join(dict.fromkeys(formats)), tuple(dict.fromkeys(notes)))
 
 
-def read_stations(data: bytes, source: str, options: TableOptions = NO_OPTIONS) -> Reading[dict[str, Site]]:
+def read_sites(data: bytes, source: str, options: TableOptions = NO_OPTIONS) -> Reading[dict[str, Site]]:
     """A table `station,latitude,longitude`."""
     table = read_table(table_text(data, source, options), source, options, (*STATION, *LATITUDE, *LONGITUDE))
     names = station_names(table)

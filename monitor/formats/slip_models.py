@@ -19,6 +19,7 @@ from monitor.formats.tables import (
     table_text,
 )
 from monitor.formats.tables.names import TIME_NAMES
+from monitor.numeric import Floats
 from monitor.records.faults import Fault, SlipHistory
 
 _PATCH, _RAKE = ("patch", "patchid", "subfault"), ("rake", "すべり角")
@@ -26,7 +27,6 @@ _PER_M = {"m": 1.0, "cm": 100.0, "mm": 1000.0}
 _SAME_GEOMETRY = 1e-4  # degrees or km
 _MOST_VALUES = 20_000_000
 
-_Floats = NDArray[np.float64]
 _Indices = NDArray[np.intp]
 
 
@@ -70,7 +70,7 @@ def _history(table: Table, options: TableOptions) -> SlipHistory:
     return SlipHistory(rows.take(first_rows), time_us, np.where(row_at[..., None] < 0, 0, slip_m[row_at]))
 
 
-def _slip_of_rows(table: Table) -> _Floats:
+def _slip_of_rows(table: Table) -> Floats:
     if (slip_m := _metres(table, "slip")) is None:
         raise table.missing("slip_m")
     column = table.require("rake", _RAKE)
@@ -85,7 +85,7 @@ def _slip_of_rows(table: Table) -> _Floats:
     )
 
 
-def _metres(table: Table, name: str) -> _Floats | None:
+def _metres(table: Table, name: str) -> Floats | None:
     if column := table.find((name,)):
         return complete(column, read_numbers(column, _PER_M))
     for unit, per_m in _PER_M.items():
@@ -117,7 +117,7 @@ def _patches_of_rows(table: Table, rows: Fault) -> tuple[_Indices, _Indices]:
 
 
 def _refuse_differences(
-    values: _Floats, first: _Indices, tolerance: float, rows: Fault, what: str, remedy: str
+    values: Floats, first: _Indices, tolerance: float, rows: Fault, what: str, remedy: str
 ) -> None:
     if (differs := (np.abs(values - values[first]) > tolerance).any(axis=1)).any():
         row = int(differs.argmax())

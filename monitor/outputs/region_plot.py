@@ -5,11 +5,11 @@ from pathlib import Path
 import numpy as np
 from matplotlib.axes import Axes
 
-from monitor.alerts.rules import STALE_FEED
 from monitor.config import RegionSettings
 from monitor.outputs import figures
 from monitor.outputs.figures import BLUE, GREEN, GREY, ORANGE, RED, moments
 from monitor.records import Span, intersect, subtract
+from monitor.records.rule_names import STALE_FEED
 from monitor.science.strain.record import PARTS
 from monitor.store import Store
 from monitor.times import parse_duration

@@ -12,11 +12,11 @@ from numpy.typing import NDArray
 from monitor.numeric import Floats
 from monitor.outputs.figures import BLUE, GREEN, GREY, ORANGE, RED, moments, panels
 from monitor.records import Catalog
+from monitor.science.slip.greens import TENSOR_COMPONENTS
 from monitor.science.slip.patches import Patches
 from monitor.times import DAY_US, HOUR_US
 
 _COLORS = (BLUE, ORANGE, GREEN, RED, "#7b4fa3", "#8c564b", "#17a2b8", "#b5a300")
-_COMPONENTS = ("ee", "nn", "uu", "en", "eu", "nu")
 _BINS_US = {"an hour": HOUR_US, "a day": DAY_US, "a week": 7 * DAY_US, "in 30 days": 30 * DAY_US}
 _MOST_BINS = 200
 _FEW_TIMES = 40
@@ -46,7 +46,7 @@ def plot_slip_stress(
         return
     marker = "." if len(time_us) <= _FEW_TIMES else ""
     with panels(path, title, 4 if events else 2) as axes:
-        for component, values, color in zip(_COMPONENTS, stress_mpa[0], _COLORS, strict=False):
+        for component, values, color in zip(TENSOR_COMPONENTS, stress_mpa[0], _COLORS, strict=False):
             axes[0].plot(moments(time_us), values, color=color, marker=marker, linewidth=1, label=component)
         axes[0].set_ylabel(f"stress (MPa) at\n{names[0]}")
         for name, values, color in zip(names, coulomb_mpa, _COLORS, strict=False):
@@ -77,7 +77,7 @@ def _draw_counts(
 def _plot_static(path: Path, title: str, names: list[str], values_mpa: Floats) -> None:
     with panels(path, title, 1, by_time=False) as (panel,):
         for name, values, color in zip(names, values_mpa, _COLORS, strict=False):
-            panel.plot([*_COMPONENTS, "Coulomb"], values, "o", color=color, label=name)
+            panel.plot([*TENSOR_COMPONENTS, "Coulomb"], values, "o", color=color, label=name)
         panel.axhline(0, color=GREY, linewidth=0.8)
         panel.set_ylabel("stress (MPa)")
 

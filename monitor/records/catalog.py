@@ -1,13 +1,15 @@
 """Earthquake catalogs."""
 
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, fields
+from collections.abc import Iterable
+from dataclasses import dataclass
 from enum import StrEnum
 from math import nan
-from typing import Any, NamedTuple, Self
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
+
+from monitor.records.columns import Columns
 
 # A magnitude of 1.5 that was computed or stored in single precision still reaches a threshold of 1.5.
 _MAGNITUDE_SLACK = 1e-6
@@ -39,8 +41,10 @@ _COLUMN_TYPES = (np.int64, float, float, float, float, object, object, object)
 
 
 @dataclass(frozen=True, eq=False)
-class Catalog:
+class Catalog(Columns[Event]):
     """Events in time order, as columns named like the fields of `Event`."""
+
+    row_type = Event
 
     time_us: NDArray[np.int64]
     latitude: NDArray[np.float64]
@@ -58,19 +62,7 @@ class Catalog:
         columns = zip(*rows, strict=True) if rows else [()] * len(_COLUMN_TYPES)
         return cls(*(np.array(column, kind) for column, kind in zip(columns, _COLUMN_TYPES, strict=True)))
 
-    def __len__(self) -> int:
-        return len(self.time_us)
-
-    def __iter__(self) -> Iterator[Event]:
-        return map(Event._make, zip(*(column.tolist() for column in self._columns()), strict=True))
-
-    def __getitem__(self, rows: slice | NDArray[Any]) -> Self:
-        return type(self)(*(column[rows] for column in self._columns()))
-
     def counts_in_rate(self, m_min: float) -> NDArray[np.bool_]:
         """Which rows are earthquakes of at least this magnitude."""
         is_earthquake: NDArray[np.bool_] = self.kind == EventKind.EARTHQUAKE.value
         return is_earthquake & (self.magnitude >= m_min - _MAGNITUDE_SLACK)
-
-    def _columns(self) -> list[NDArray[Any]]:
-        return [getattr(self, field.name) for field in fields(self)]

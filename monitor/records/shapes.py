@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-_EARTH_RADIUS_KM = 6371.0
+from monitor.records.sphere import EARTH_RADIUS_KM
+
 _EDGE_DEGREES = 1e-9
 
 _Degrees = NDArray[np.float64]
@@ -23,7 +24,7 @@ def distance_km(
     here, there = math.radians(latitude), np.radians(latitudes)
     across = np.sin(np.radians(np.subtract(longitudes, longitude)) / 2) ** 2
     haversine = np.sin((there - here) / 2) ** 2 + math.cos(here) * np.cos(there) * across
-    away_km: NDArray[np.float64] = 2 * _EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(haversine, 1)))
+    away_km: NDArray[np.float64] = 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(haversine, 1)))
     return away_km
 
 
@@ -67,7 +68,7 @@ class Circle:
 
     @property
     def _radius_radians(self) -> float:
-        return min(self.radius_km / _EARTH_RADIUS_KM, math.pi)
+        return min(self.radius_km / EARTH_RADIUS_KM, math.pi)
 
 
 @dataclass(frozen=True)

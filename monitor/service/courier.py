@@ -9,11 +9,11 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from monitor.alerts import messages, phrases
-from monitor.alerts.built_in import STALE_FEED
 from monitor.config.alerts import Language
 from monitor.feeds import StoppedError
 from monitor.outputs.attachments import Plots
 from monitor.outputs.channels import BusyError, Channel, DeliveryError, RefusedError
+from monitor.records.rule_names import STALE_FEED
 from monitor.store import Store
 from monitor.store.outbox import Message
 

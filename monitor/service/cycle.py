@@ -8,10 +8,11 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from monitor.alerts import Alerts, rules_of
-from monitor.alerts.rules import STALE_FEED, Rule
+from monitor.alerts.rules import Rule
 from monitor.analyses import ANALYSES, Analysis, Region
 from monitor.config import Config
 from monitor.feeds import FEED_KINDS, Scope, StoppedError
+from monitor.records.rule_names import STALE_FEED
 from monitor.service.health import EXTRA_ANALYSIS, REGION_PARTS, Health, Part
 from monitor.service.intake import Intake, open_feed
 from monitor.store import Store

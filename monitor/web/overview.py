@@ -3,10 +3,9 @@
 from collections.abc import Sequence
 from typing import Any
 
-from monitor.alerts.built_in import SLOW_SLIP
-from monitor.alerts.rules import SWARM
 from monitor.config import RegionSettings
 from monitor.records import Span, intersect
+from monitor.records.rule_names import SLOW_SLIP, SWARM
 from monitor.science.etas.background import SWARM_RATIO
 from monitor.service.status import public_row, read_region
 from monitor.store import Row

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from monitor.errors import InputError
 from monitor.formats import TableOptions
-from monitor.formats.gnss import placed, read_gnss, read_stations
+from monitor.formats.gnss import placed, read_gnss, read_sites
 from monitor.records import NetworkDays
 from monitor.times import DAY_US, parse_time
 from tests.support.gnss_files import FIRST_US, table, tenv, tenv3
@@ -111,10 +111,10 @@ def test_a_mistake_is_named(text, words):
 
 def test_a_station_table_places_stations_and_refuses_two_places():
     text = b"station,name,latitude,longitude\nab01,Cape,35.5,140.5\n"
-    [station] = placed([one(tenv3("AB01", DAYS, MM))], read_stations(text, "s.csv").records)
+    [station] = placed([one(tenv3("AB01", DAYS, MM))], read_sites(text, "s.csv").records)
     assert station.site == (35.5, 140.5)
     with pytest.raises(InputError, match="two places"):
-        read_stations(text + b"ab01,Cape,36,140.5\n", "s.csv")
+        read_sites(text + b"ab01,Cape,36,140.5\n", "s.csv")
 
 
 @settings(max_examples=60, derandomize=True, deadline=None)

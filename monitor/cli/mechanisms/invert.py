@@ -53,9 +53,7 @@ def invert(
     seed: Annotated[int, typer.Option(min=0, help="Of the bootstrap.")] = 0,
     misfits: Annotated[
         Path | None,
-        options.parsed(
-            "--misfits", options.output_path, "FILE", "Also save each fault and its misfit as CSV."
-        ),
+        options.output_option("--misfits", "Also save each fault and its misfit as CSV."),
     ] = None,
     plot: options.Plot = None,
 ) -> None:

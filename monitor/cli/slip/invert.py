@@ -2,7 +2,7 @@
 
 import sys
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
@@ -12,19 +12,6 @@ from monitor.cli.table_flags import TableFlags
 from monitor.errors import InputError
 
 _PLANE = "LAT,LON,DEPTH_KM,STRIKE,DIP,LENGTH_KM,WIDTH_KM"
-
-
-def _output(flag: str, description: str) -> Any:
-    return options.parsed(flag, options.output_path, "FILE", description)
-
-
-def _between(flag: str, metavar: str, least: float, most: float, description: str) -> Any:
-    def parse(text: str) -> float:
-        if not least <= (value := options.number(text)) <= most:
-            raise InputError(f"{text!r} must be from {least:g} to {most:g}")
-        return value
-
-    return options.parsed(flag, parse, metavar, description)
 
 
 def _plane(text: str | None) -> list[float] | None:
@@ -55,30 +42,34 @@ def invert(
     stations: Annotated[Path | None, options.file_option("A table station,latitude,longitude.")] = None,
     offsets: Annotated[Path | None, options.file_option("Known steps: a table time[,station].")] = None,
     rake: Annotated[
-        float | None, _between("--rake", "DEGREES", -360, 360, "Of the slip; 90 is a thrust.")
+        float | None, options.range_option("--rake", "DEGREES", -360, 360, "Of the slip; 90 is a thrust.")
     ] = None,
     azimuth: Annotated[
         float | None,
-        _between("--azimuth", "DEGREES", -360, 360, "Or where the upper plate goes in it. Default: up dip."),
+        options.range_option(
+            "--azimuth", "DEGREES", -360, 360, "Or where the upper plate goes in it. Default: up dip."
+        ),
     ] = None,
     from_us: Annotated[int | None, options.time_option("--from", "Leave out readings before this.")] = None,
     to_us: Annotated[int | None, options.time_option("--to", "Leave out readings from this time on.")] = None,
     unit: Annotated[
         str | None, typer.Option(metavar="NAME", help="For titles without one: mm, cm, m, urad, nrad or rad.")
     ] = None,
-    threshold: Annotated[float, _between("--threshold", "SIGMAS", 3, 100, "That opens an episode.")] = 5.0,
+    threshold: Annotated[
+        float, options.range_option("--threshold", "SIGMAS", 3, 100, "That opens an episode.")
+    ] = 5.0,
     shear_modulus_gpa: Annotated[
-        float, _between("--shear-modulus-gpa", "GPA", 0.1, 1000, "Of the rock.")
+        float, options.range_option("--shear-modulus-gpa", "GPA", 0.1, 1000, "Of the rock.")
     ] = 32.0,
-    poisson: Annotated[float, _between("--poisson", "RATIO", 0, 0.49, "Poisson's ratio.")] = 0.25,
+    poisson: Annotated[float, options.range_option("--poisson", "RATIO", 0, 0.49, "Poisson's ratio.")] = 0.25,
     causal: Annotated[
         bool, typer.Option("--causal", help="Each day from past data only, as the daemon gives it.")
     ] = False,
     report: Annotated[
-        Path | None, _output("--report", "Also save episodes, noise and offsets as JSON.")
+        Path | None, options.output_option("--report", "Also save episodes, noise and offsets as JSON.")
     ] = None,
     slip: Annotated[
-        Path | None, _output("--slip", "Also save the slip table that `slip stress` reads.")
+        Path | None, options.output_option("--slip", "Also save the slip table that `slip stress` reads.")
     ] = None,
     plot: options.Plot = None,
 ) -> None:

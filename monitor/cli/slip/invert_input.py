@@ -1,31 +1,26 @@
 """The files that `slip invert` reads."""
 
 import math
+from functools import partial
 from pathlib import Path
-from typing import TypeVar
 
 import numpy as np
 
 from monitor.cli.printing import note
-from monitor.cli.reading import table_options
+from monitor.cli.reading import records_of
 from monitor.cli.table_flags import TableFlags
 from monitor.errors import InputError
-from monitor.formats import read_file
 from monitor.formats.faults import read_fault
-from monitor.formats.gnss import joined, placed, read_gnss, read_stations
+from monitor.formats.gnss import joined, placed, read_gnss, read_sites
 from monitor.formats.offsets import read_offsets
-from monitor.formats.reading import Reading
 from monitor.records import NetworkDays, StationDays
 from monitor.records.faults import Fault
 from monitor.records.sphere import to_km
-from monitor.science.slip.nif.tracker import Readings
+from monitor.science.slip.nif.tracker import LEAST_DAYS, Readings
 from monitor.science.slip.patches import Patches
 from monitor.times import DAY_US, EARLIEST_US, LATEST_US
 
-_Records = TypeVar("_Records")
-
 _PATCHES_OF_A_PLANE = 200
-_LEAST_DAYS = 10
 _DAYS_TO_LEARN = 180
 _MOST_DAYS = 60 * 366
 _LEAST_STATIONS = 3
@@ -33,16 +28,9 @@ _REACH_KM = 500.0
 _STEEPEST_THRUST = 60.0
 
 
-def _noted(path: Path, reading: Reading[_Records]) -> _Records:
-    for text in reading.notes:
-        note(f"{path}: {text}")
-    return reading.records
-
-
 def fault_of(path: Path | None, plane: list[float] | None, flags: TableFlags) -> tuple[Fault, Patches]:
     if path:
-        with table_options(path, flags, is_main=False) as options:
-            fault = _noted(path, read_fault(read_file(path), str(path), options))
+        fault = records_of(path, read_fault, flags, is_main=False)
         return fault, Patches.of(fault)
     latitude, longitude, depth_km, strike, dip, length_km, width_km = plane or []
     if min(length_km, width_km) <= 0:
@@ -69,12 +57,10 @@ def network_days(
 ) -> NetworkDays:
     stations: list[StationDays] = []
     for path in paths:
-        with table_options(path, flags) as options:
-            stations += _noted(path, read_gnss(read_file(path), str(path), options, unit=unit))
+        stations += records_of(path, partial(read_gnss, unit=unit), flags)
     stations = joined(stations)
     if sites:
-        with table_options(sites, flags, is_main=False) as options:
-            stations = placed(stations, _noted(sites, read_stations(read_file(sites), str(sites), options)))
+        stations = placed(stations, records_of(sites, read_sites, flags, is_main=False))
     if unplaced := ", ".join(station.name for station in stations if not station.site):
         if not any(station.site for station in stations):
             raise InputError(
@@ -90,9 +76,9 @@ def network_days(
 
 def _check_amount(days: NetworkDays) -> None:
     count = int(np.isfinite(days.value).any(axis=(1, 2)).sum())
-    if count < _LEAST_DAYS:
+    if count < LEAST_DAYS:
         raise InputError(
-            f"there are readings on {count} days; give at least {_LEAST_DAYS}, and check --from and --to"
+            f"there are readings on {count} days; give at least {LEAST_DAYS}, and check --from and --to"
         )
     if len(days.day_us) > _MOST_DAYS:
         raise InputError("the readings span over 60 years; correct their dates, or give --from and --to")
@@ -118,8 +104,7 @@ def check_is_thrust(patches: Patches) -> None:
 def readings_of(days: NetworkDays, path: Path | None, flags: TableFlags) -> Readings:
     offset = np.zeros(days.value.shape[:2], dtype=bool)
     if path:
-        with table_options(path, flags, is_main=False) as options:
-            steps = _noted(path, read_offsets(read_file(path), str(path), options))
+        steps = records_of(path, read_offsets, flags, is_main=False)
         names = np.array([name.upper() for name in days.names])
         if unknown := sorted({name for _, name in steps if name and name.upper() not in names}):
             note(f"{path}: there are no readings of {', '.join(unknown)}")

@@ -1,7 +1,7 @@
 """`slip link`: A-sigma, from a catalog and the geodetic stress at its place."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -16,10 +16,8 @@ if TYPE_CHECKING:
     from monitor.science.slip.link import Link
 
 
-def _log_error(text: str) -> float:
-    if not 0 <= (value := options.number(text)) <= 2:
-        raise InputError(f"{text!r} must be from 0 to 2; 0.2 means about 20%")
-    return value
+def _log_error(flag: str, description: str) -> Any:
+    return options.range_option(flag, "SD", 0, 2, description, "; 0.2 means about 20%")
 
 
 @options.with_flags_of(TableFlags)
@@ -40,11 +38,11 @@ def link(
     to_us: Annotated[int | None, options.time_option("--to", "The end. Default: that of both files.")] = None,
     scale_error: Annotated[
         float,
-        options.parsed("--scale-error", _log_error, "SD", "Of the stress's logarithm, beyond its band."),
+        _log_error("--scale-error", "Of the stress's logarithm, beyond its band."),
     ] = 0.3,
     stressing_rate_error: Annotated[
         float,
-        options.parsed("--stressing-rate-error", _log_error, "SD", "Of the stressing rate's logarithm."),
+        _log_error("--stressing-rate-error", "Of the stressing rate's logarithm."),
     ] = 0.35,
     gaps: options.Gaps = True,
     plot: options.Plot = None,

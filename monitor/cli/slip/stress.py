@@ -1,6 +1,5 @@
 """`slip stress`: strain, stress and Coulomb stress against time, from slip on a fault."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -20,15 +19,6 @@ if TYPE_CHECKING:
     from monitor.records.faults import SlipHistory
 
 _MOST_ROWS = 10_000_000
-
-
-def _between(low: float, high: float) -> Callable[[str], float]:
-    def parse(text: str) -> float:
-        if not low <= (value := options.number(text)) <= high:
-            raise InputError(f"{text!r} must be from {low:g} to {high:g}")
-        return value
-
-    return parse
 
 
 @options.with_flags_of(TableFlags)
@@ -72,13 +62,13 @@ def stress(
     ] = None,
     time_us: Annotated[int | None, options.time_option("--time", "Of a slip model that has none.")] = None,
     friction: Annotated[
-        float, options.parsed("--friction", _between(0, 2), "NUMBER", "Effective friction.")
+        float, options.range_option("--friction", "NUMBER", 0, 2, "Effective friction.")
     ] = 0.4,
     shear_modulus_gpa: Annotated[
-        float, options.parsed("--shear-modulus-gpa", _between(0.001, 1000), "GPA", "The rigidity.")
+        float, options.range_option("--shear-modulus-gpa", "GPA", 0.001, 1000, "The rigidity.")
     ] = 32,
     poisson: Annotated[
-        float, options.parsed("--poisson", _between(0, 0.499), "NUMBER", "Poisson's ratio.")
+        float, options.range_option("--poisson", "NUMBER", 0, 0.499, "Poisson's ratio.")
     ] = 0.25,
     strain: Annotated[bool, typer.Option("--strain", help="Also print the strain.")] = False,
     plot: options.Plot = None,

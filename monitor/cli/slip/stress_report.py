@@ -16,11 +16,11 @@ from monitor.records import Catalog
 from monitor.records.faults import SlipHistory
 from monitor.records.sphere import mean_position, to_degrees, to_km
 from monitor.science.slip import greens
+from monitor.science.slip.greens import TENSOR_COMPONENTS
 from monitor.science.slip.history import strain_history
 from monitor.science.slip.patches import Patches
 from monitor.times import format_second, format_time
 
-_COMPONENTS = ("ee", "nn", "uu", "en", "eu", "nu")
 _NEAR_EDGE = 0.25  # of a patch's size
 _FAR_KM = 1000
 _MAP_PAIRS = 400_000  # of a node and a patch: a few seconds
@@ -63,10 +63,10 @@ class StressReport:
         return cls(history, patches, places, medium, strain, stress_mpa, coulomb_mpa)
 
     def print(self, names_points: bool, with_strain: bool) -> None:
-        titles = [*(f"s_{name}" for name in _COMPONENTS), "coulomb_mpa"]
+        titles = [*(f"s_{name}" for name in TENSOR_COMPONENTS), "coulomb_mpa"]
         blocks = [self.stress_mpa, self.coulomb_mpa[:, None]]
         if with_strain:
-            titles += [f"e_{name}" for name in _COMPONENTS]
+            titles += [f"e_{name}" for name in TENSOR_COMPONENTS]
             blocks.append(self.strain)
         labels = [_label(place) if names_points else "" for place in self.places]
         label_titles = ["point", "latitude", "longitude", "depth_km"] if names_points else []

@@ -23,12 +23,7 @@ _LEAST_GAP = 0.0  # in listed magnitude; the size that counts is measured
 
 
 def _ranged(flag: str, metavar: str, least: float, most: float, description: str) -> Any:
-    def parse(text: str) -> float:
-        if not least <= (value := options.number(text)) <= most:
-            raise InputError(f"{text!r} must be from {least:g} to {most:g}; check its unit")
-        return value
-
-    return options.parsed(flag, parse, metavar, description)
+    return options.range_option(flag, metavar, least, most, description, "; check its unit")
 
 
 @options.with_flags_of(TableFlags)

@@ -6,8 +6,8 @@ from collections.abc import Collection, Iterator, Sequence
 from itertools import chain, dropwhile, islice
 
 from monitor.errors import InputError
-from monitor.formats.files import unpack
 from monitor.formats.reading import TableOptions, counted, quoted
+from monitor.formats.single import single_text
 from monitor.formats.tables import names
 from monitor.formats.tables.header import Header, find_header, impose_header, looks_like_value
 from monitor.formats.tables.numbers import likely_decimal_mark
@@ -20,7 +20,7 @@ from monitor.formats.tables.rows import (
     with_wrapped_cells_joined,
 )
 from monitor.formats.tables.table import Column, Table
-from monitor.formats.text import decode_text, line_of_long_run
+from monitor.formats.text import line_of_long_run
 
 MAX_LINES_ABOVE_ROWS = 500
 
@@ -38,10 +38,7 @@ _Rows = Iterator[tuple[int, list[str]]]
 
 def table_text(data: bytes, source: str, options: TableOptions) -> str:
     """The text of a file that should be one table, unpacked and decoded."""
-    files = unpack(data, source)
-    if len(files) > 1:
-        raise InputError(f"{source} holds {len(files)} files; unpack it and give the one table")
-    text = decode_text(files[0][1], source, options.encoding)
+    text = single_text(data, source, options)
     if re.match(r"\s*[<{]", text):
         raise InputError(
             f"{source} is a web page, XML or JSON, not a table; "

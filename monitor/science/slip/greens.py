@@ -18,6 +18,7 @@ from monitor.science.slip import halfspace
 from monitor.science.slip.patches import Patches, fault_axes
 
 ON_EDGE_KM = 0.001  # what five decimals of a degree resolve
+TENSOR_COMPONENTS = ("ee", "nn", "uu", "en", "eu", "nu")
 
 _M_PER_KM = 1000
 _PAIRS_AT_ONCE = 20_000

@@ -33,7 +33,7 @@ _WAIT_LIMITS_HOURS = (12, 7 * 24)
 _NEW_RAIN_SHARE = 0.7
 _LEAST_RAIN_MM2 = 0.5
 _LEAST_WAIT_AFTER_RAIN_HOURS = 4
-_FLAGS = ("provisional", "rain_suspect", "weather_missing", "warming_up")
+FLAGS = ("provisional", "rain_suspect", "weather_missing", "warming_up")
 
 
 @dataclass(frozen=True, eq=False)
@@ -177,7 +177,7 @@ def _judge(found: Fit | None, quiet: Quiet, live: Live, change: float) -> tuple[
 
 def _table(rows: list[tuple[float, ...]]) -> Corrected:
     names = [each.name for each in fields(Corrected)]
-    kinds: dict[str, Any] = {"alert_level": np.int64, **dict.fromkeys(_FLAGS, bool)}
+    kinds: dict[str, Any] = {"alert_level": np.int64, **dict.fromkeys(FLAGS, bool)}
     columns = np.array(rows, float).reshape(-1, len(names)).T
     return Corrected(
         *(column.astype(kinds.get(name, float)) for name, column in zip(names, columns, strict=True))
