@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from monitor.formats import hash_lists
-from monitor.formats.codes import CODE_NAMES, read_codes
+from monitor.formats.codes import CODE_NAMES, LONGEST_NETWORK, read_codes
 from monitor.formats.reading import NO_OPTIONS, Reading, TableOptions
 from monitor.formats.single import refuse_markup, single_text
 from monitor.formats.tables import Table, read_numbers, read_table, read_texts
@@ -17,7 +17,6 @@ HEADER = ("site", "wave", "log10_ratio", "standard_error", "events")
 _VALUE = ("log10ratio", "correction", "stacorrection", "spcorrection")
 _WAVES = {"P": "P", "SH": "SH", "S/P": "S/P", "SP": "S/P"}
 _GREATEST_LOG10 = 3.0
-_LONGEST_NETWORK = 2
 _SAME_BANDS = str.maketrans("VE", "EV")  # southern California renamed its short-period channels
 
 
@@ -68,7 +67,7 @@ def _spellings(site: str) -> Iterator[str]:
     yield site
     if len(parts) == 1:
         return
-    has_network = len(parts[0]) <= _LONGEST_NETWORK
+    has_network = len(parts[0]) <= LONGEST_NETWORK
     station = parts[has_network]
     if len(parts) > 1 + has_network:
         for channel in (parts[-1], parts[-1][:1].translate(_SAME_BANDS) + parts[-1][1:]):

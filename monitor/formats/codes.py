@@ -26,7 +26,7 @@ _PARTS = {
     3: ("network", "station", "channel"),
     4: ("network", "station", "location", "channel"),
 }
-_LONGEST_NETWORK = 2
+LONGEST_NETWORK = 2
 
 
 def read_codes(table: Table) -> dict[str, list[str]]:
@@ -46,7 +46,7 @@ def read_codes(table: Table) -> dict[str, list[str]]:
 
 def split_code(name: str) -> dict[str, str]:
     parts = name.split(".")
-    if len(parts) not in _PARTS or len(parts[0]) > _LONGEST_NETWORK or not parts[1]:
+    if len(parts) not in _PARTS or len(parts[0]) > LONGEST_NETWORK or not parts[1]:
         return {"station": name}
     if len(parts) == 3 and len(parts[2]) < 3:
         return dict(zip(_PARTS[4], parts, strict=False))

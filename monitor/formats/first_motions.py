@@ -22,7 +22,7 @@ from monitor.formats.origins import (
     read_origin_rows,
     with_plain_names,
 )
-from monitor.formats.pick_columns import PICK_NAMES
+from monitor.formats.pick_columns import EVENT, PHASE, PICK_NAMES
 from monitor.formats.picks import read_picks
 from monitor.formats.reading import NO_OPTIONS, Reading, TableOptions, counted
 from monitor.formats.single import START_CHARACTERS, refuse_markup, single_text
@@ -33,8 +33,6 @@ from monitor.numeric import Floats
 from monitor.records import UNKNOWN_TIME_US, Picks
 from monitor.records.radiation import RayReadings
 
-_EVENT = ("eventid", "event", "evid", "eventindex", "eventidx", "eqid", "cuspid", "地震id")
-_PHASE = ("phase", "phasetype", "phasehint", "phasename", "pha", "相")
 _ARRIVAL = (
     "picktime",
     "arrivaltime",
@@ -46,9 +44,14 @@ _ARRIVAL = (
     "ppick",
     "tp",
 )
-_POLARITY = ("ppolarity", "polarity", "firstmotion", "phasepolarity", "pol", "初動", "極性")
 _NAMES = frozenset(
-    (*PICK_NAMES, *_POLARITY, *ray_columns.TAKEOFF, *ray_columns.AZIMUTH, *ray_columns.AMPLITUDE_NAMES)
+    (
+        *PICK_NAMES,
+        *pick_cells.POLARITY,
+        *ray_columns.TAKEOFF,
+        *ray_columns.AZIMUTH,
+        *ray_columns.AMPLITUDE_NAMES,
+    )
 )
 _OF_THE_EVENT = (
     *LATITUDE,
@@ -93,11 +96,11 @@ def read_first_motions(
         table, format_name = hash_phases.amplitudes_as_table(text, source), "hash"
     else:
         table, format_name = read_table(text, source, options, _NAMES), "table"
-    if not table.named((*_POLARITY, *ray_columns.AMPLITUDE_NAMES)):
+    if not table.named((*pick_cells.POLARITY, *ray_columns.AMPLITUDE_NAMES)):
         raise table.missing("polarity")
     has_rays = with_rays and bool(table.named((*ray_columns.TAKEOFF, *ray_columns.AZIMUTH)))
     if not has_rays and (
-        table.named(_ARRIVAL) or (table.named(_PHASE) and table.named(["time", "timestamp"]))
+        table.named(_ARRIVAL) or (table.named(PHASE) and table.named(["time", "timestamp"]))
     ):
         return _from_picks(data, source, options, table)
     rays = ray_columns.read_rays(table, takeoff_from) if has_rays else {}
@@ -121,7 +124,7 @@ def _from_picks(
     (events, picks), notes = reading.records, about_origins(reading.notes)
     amplitudes: dict[str, Floats] = {}
     if table and table.named(ray_columns.AMPLITUDE_NAMES):
-        if table.named(_PHASE):
+        if table.named(PHASE):
             amplitudes = ray_columns.read_amplitudes(table)
             notes = tuple(dict.fromkeys((*notes, *table.notes)))
         else:
@@ -135,7 +138,7 @@ def _from_picks(
 def _from_table(table: Table, options: TableOptions, rays: dict[str, Floats]) -> FirstMotions:
     if not table.columns[0].cells:
         raise InputError(f"{table.source} has no rows under its header; export it again")
-    event = table.find((*_EVENT, "id"))
+    event = table.find((*EVENT, "cuspid", "id"))
     others = replace(table, columns=[each for each in table.columns if each is not event])
     time_us = read_times(others, options) if has_times(others) else np.full(1, UNKNOWN_TIME_US)
     if event:
@@ -148,7 +151,7 @@ def _from_table(table: Table, options: TableOptions, rays: dict[str, Floats]) ->
     )
     readings = _readings(picks, rays | ray_columns.read_amplitudes(table))
     kept = np.ones(len(picks), dtype=bool)
-    if phase := table.find(_PHASE):
+    if phase := table.find(PHASE):
         kept = np.array([pick_cells.phase_of(name) in ("P", "") for name in read_texts(phase)], dtype=bool)
         kept |= (picks.polarity == 0) & has_amplitude(readings)
     if rays and (rayless := kept & np.isnan(readings.azimuth + readings.takeoff_deg)).any():

@@ -16,7 +16,7 @@ _PER_SECOND = {"s": 1, "sec": 1, "ms": 1000}
 _WEIGHT = ("weight", "wt", "wgt", "重み")
 _WORST_CODE = 4
 _UNCERTAINTY = ("uncertaintys", "uncertainty", "timeuncertainty", "sigmas", "sigma", "errors", "error")
-_POLARITY = ("ppolarity", "polarity", "firstmotion", "phasepolarity", "pol", "初動", "極性")
+POLARITY = ("ppolarity", "polarity", "firstmotion", "phasepolarity", "pol", "初動", "極性")
 _FIRST_ARRIVAL = re.compile(r"[IEie]?([PSps])[gnbGNB*1]?")
 _MOTIONS = {
     **dict.fromkeys(("u", "up", "c", "+", "positive", "compression"), 1.0),
@@ -70,7 +70,7 @@ def sensitivities(table: Table) -> NDArray[np.float64] | float:
 
 
 def polarities(table: Table) -> NDArray[np.float64] | float:
-    if (column := table.find(_POLARITY)) is None:
+    if (column := table.find(POLARITY)) is None:
         return 0.0
     cells = [tidy(cell) for cell in column.cells]
     # A dash is a downward motion beside plus signs, and otherwise an empty cell.

@@ -19,8 +19,8 @@ from monitor.formats.tables.numbers import MISSING, tidy
 from monitor.formats.tables.position import LATITUDE, LONGITUDE
 from monitor.records import Catalog, Event, Pick, PickedEvents, Picks
 
-_EVENT = ("eventid", "event", "evid", "eventindex", "eventidx", "eqid", "地震id")
-_PHASE = ("phase", "phasetype", "phasehint", "phasename", "pha", "相")
+EVENT = ("eventid", "event", "evid", "eventindex", "eventidx", "eqid", "地震id")
+PHASE = ("phase", "phasetype", "phasehint", "phasename", "pha", "相")
 _ARRIVAL = ("picktime", "arrivaltime", "phasetime", "arrival", "pick", "検測時刻")
 _TRAVEL = ("traveltime", "traveltimes", "tt", "走時")
 _ORIGIN = ("origintime", "eventtime", "otime", "震源時")
@@ -28,14 +28,14 @@ _WIDE_FORMS = ("{}time", "{}arrival", "{}arrivaltime", "{}pick", "t{}", "{}")
 _WIDE = {phase: tuple(form.format(phase.lower()) for form in _WIDE_FORMS) for phase in "PS"}
 _OF_THE_EVENT = {*LATITUDE, *LONGITUDE, *DEPTH, *MAGNITUDE, *MAGNITUDE_SCALES}
 PICK_NAMES = frozenset(
-    (*EVENT_NAMES, *CODE_NAMES, *_EVENT, *_PHASE, *_ARRIVAL, *_TRAVEL, *_WIDE["P"], *_WIDE["S"], "weight")
+    (*EVENT_NAMES, *CODE_NAMES, *EVENT, *PHASE, *_ARRIVAL, *_TRAVEL, *_WIDE["P"], *_WIDE["S"], "weight")
 )
 
 
 def read_pick_table(table: Table, options: TableOptions) -> PickedEvents:
     # `id` is the event's only beside another column for the station.
     names_stations = table.named(set(CODE_NAMES) - {"id", "network", "net", "channel", "location"})
-    event = table.find((*_EVENT, "id") if names_stations else _EVENT)
+    event = table.find((*EVENT, "id") if names_stations else EVENT)
     codes = read_codes(replace(table, columns=[each for each in table.columns if each is not event]))
     origin = table.find(_ORIGIN) or _plain_origin_time(table, event)
     origin_us = _times_us(table, origin, options) if origin else None
@@ -46,7 +46,7 @@ def read_pick_table(table: Table, options: TableOptions) -> PickedEvents:
         "uncertainty_s": pick_cells.uncertainties_s(table),
         "sensitivity": pick_cells.sensitivities(table),
     }
-    if phase := table.find(_PHASE) or (None if _wide(table) else table.find(["type"])):
+    if phase := table.find(PHASE) or (None if _wide(table) else table.find(["type"])):
         picks = Picks.of(
             phase=[pick_cells.phase_of(name) for name in _filled(phase)],
             time_us=_arrivals_us(table, origin, origin_us, options),
@@ -64,7 +64,7 @@ def read_pick_table(table: Table, options: TableOptions) -> PickedEvents:
 def _plain_origin_time(table: Table, event: Column | None) -> Column | None:
     """`time` is the origin's where other columns give the arrivals, and it is one for each event."""
     time = table.find(["time"])
-    if not (time and (table.named((*_ARRIVAL, *_TRAVEL)) or (_wide(table) and not table.named(_PHASE)))):
+    if not (time and (table.named((*_ARRIVAL, *_TRAVEL)) or (_wide(table) and not table.named(PHASE)))):
         return None
     events = event.cells if event else [""] * len(time.cells)
     return time if len(set(zip(events, time.cells, strict=True))) == len(set(events)) else None

@@ -59,8 +59,8 @@ def draw_solution(panel: Axes, solution: Solution, centre: Floats, radius_pt: fl
     _draw_readings(panel, solution, centre, radius_pt)
     axes, font_pt = geometry.ptb_axes(*solution.plane), min(radius_pt / 7, 11)
     for name, line in (("P", axes.p), ("T", axes.t)):
-        place = centre + equal_area(line)
-        letter = panel.text(*place, name, ha="center", va="center", size=1.2 * font_pt, weight="bold")
+        east, north = centre + equal_area(line)
+        letter = panel.text(east, north, name, ha="center", va="center", size=1.2 * font_pt, weight="bold")
         letter.set(zorder=4, color=GREY)  # under the readings, which it must not hide
     name = (
         solution.event_id if len(solution.event_id) <= _LONGEST_ID else "…" + solution.event_id[-_LONGEST_ID:]
@@ -95,7 +95,8 @@ def _draw_readings(panel: Axes, solution: Solution, centre: Floats, radius_pt: f
             marker, face, edge = _SYMBOLS[name]
             areas_pt2 = 1.8 * radius_pt * np.nan_to_num(sizes[rows], nan=_PLAIN_SIZE).clip(0.04, 1.5)
             panel.scatter(
-                *places[rows].T,
+                places[rows, 0],
+                places[rows, 1],
                 s=areas_pt2,
                 facecolors=face,
                 marker=marker,
