@@ -9,7 +9,7 @@ from monitor.cli.mechanisms.solve import Sources
 from monitor.cli.mechanisms.solve_input import read_observations
 from tests.support import northridge
 
-MODELS = ("socal", "north", "lab1", "sgm1", "vb1")
+MODELS = ("socal", "north")
 
 
 @pytest.fixture

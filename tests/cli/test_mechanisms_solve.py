@@ -101,7 +101,7 @@ def test_a_reversed_station_is_named_and_then_turned_over(cli):
     assert "turned over 8 first motions" in mended.err
     assert "look reversed" not in mended.err
     assert "do not rely" not in mended.err
-    save_rays(8)
+    save_rays(4)
     assert "has the reversals applied already" in cli(SOLVE, "rays.csv --reversals reversed.csv").err
 
 
