@@ -61,12 +61,13 @@ def _draw_view(panel: Axes, found: list[Hypocentre], points: Floats, axes: list[
     shown = points[:, axes]
     panel.plot(shown[:, 0], shown[:, 1], "o", color=BLUE, markersize=2.5, rasterized=True)
     is_corrected = any(each.correction_s.any() for each in found)
+    are_few = len(found) <= _MOST_NAMED
     label = "95%, relative" if is_corrected else "95%"
     for row in range(0, len(found), -(-len(found) // _MOST_ELLIPSES)):
         outline = _ellipse(shown[row], found[row].relative_covariance, axes)
-        outline.set(edgecolor=BLUE, linewidth=0.5, alpha=0.4, label="" if row else label)
+        outline.set(edgecolor=BLUE, linewidth=0.6, alpha=0.9 if are_few else 0.3, label="" if row else label)
         # Among many, one unresolved event must not set the limits.
-        (panel.add_patch if len(found) <= _MOST_NAMED else panel.add_artist)(outline)
+        (panel.add_patch if are_few else panel.add_artist)(outline)
     if is_corrected:
         typical = np.argsort([np.trace(each.covariance) for each in found])[len(found) // 2]
         outline = _ellipse(shown[typical], found[typical].covariance, axes)

@@ -88,6 +88,14 @@ def test_all_that_is_left_out_is_named(cli, truth):
     assert cells == {("10.0", "fixed", "")}
 
 
+def test_an_event_with_many_wrong_picks_is_named(cli, truth):
+    early = [f"2,S0{n},{wave},2024-01-0{n}T00:00:00Z\n" for n, wave in enumerate("PSPSP", 1)]
+    append("picks.csv", "".join(early))
+    outcome = cli(LOCATE, "--rounds 0")
+    assert "two events would, for 2\n" in outcome.err
+    assert outcome.rows[1]["rejected_picks"] == "5"
+
+
 @pytest.mark.parametrize(
     ("flags", "message"),
     [

@@ -17,7 +17,7 @@ from monitor.formats.writing import CATALOG_HEADER
 from monitor.records import Catalog, Event, Pick, Picks
 from monitor.records.ellipsoid import offset_km
 from monitor.science.location.corrections import FEWEST_PICKS, Located
-from monitor.science.location.hypocentre import DepthStatus, Hypocentre
+from monitor.science.location.hypocentre import POOR_RMS_S, DepthStatus, Hypocentre
 from monitor.science.location.uncertainty import CONFIDENCE
 from monitor.times import SECOND_US, format_time
 
@@ -25,7 +25,6 @@ _RESIDUALS_HEADER = (
     "event", "station", "phase", "time", "distance_km", "azimuth", "takeoff_deg", "travel_time_s",
     "predicted_s", "correction_s", "residual_s", "assumed_error_s", "fit_weight",
 )  # fmt: skip
-_POOR_RMS_S = 0.5
 _MANY_REJECTED = 0.25
 _LARGE_SHIFT_KM = 2.0
 
@@ -59,8 +58,8 @@ def note_fit(located: Located, is_asked_to_correct: bool) -> None:
     for status in (DepthStatus.UNRESOLVED, DepthStatus.AT_GROUND):
         if names := [name for name, each in events if each.depth_status is status]:
             note(f"depth_status is `{status}` for {some_of(names)}")
-    if names := [name for name, each in events if each.rms_s > _POOR_RMS_S]:
-        note(f"the RMS is over {_POOR_RMS_S} s, so check the picks, stations and model, for {some_of(names)}")
+    if names := [name for name, each in events if each.rms_s > POOR_RMS_S]:
+        note(f"the RMS is over {POOR_RMS_S} s, so check the picks, stations and model, for {some_of(names)}")
     if names := [name for name, each in events if each.rejected > _MANY_REJECTED * len(each.arrivals)]:
         note(f"over a quarter of the picks disagree, as those of two events would, for {some_of(names)}")
 
@@ -81,8 +80,8 @@ def note_shift(located: Located, listed: Catalog) -> None:
         east, north, down = np.median(moves_km, axis=0)
         advice = "; check the model and its datum" if hypot(east, north, down) > _LARGE_SHIFT_KM else ""
         note(
-            f"the median move from the listed hypocentres is {east:+.2f} km east, {north:+.2f} km north "
-            f"and {down:+.2f} km down{advice}"
+            f"the median move from the listed hypocentres is {east:+z.2f} km east, {north:+z.2f} km north "
+            f"and {down:+z.2f} km down{advice}"
         )
 
 

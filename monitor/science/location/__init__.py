@@ -1,1 +1,1 @@
-"""Travel times, hypocentres, and relative locations by double differences."""
+"""Travel times, hypocentres, station corrections, and how a swarm moves."""

@@ -20,6 +20,7 @@ from monitor.science.location.uncertainty import Errors
 from monitor.times import SECOND_US
 
 PICK_ERROR_S = (0.1, 0.2)  # P and S, with the station's unknown delay
+POOR_RMS_S = 0.5
 
 _FARTHEST_KM = 500.0  # beyond this the Earth is not flat
 _WORST_RMS_S = 3.0
@@ -193,10 +194,13 @@ def _shortfall(arrivals: Arrivals, rules: Rules) -> str:
 def _implausible(found: Hypocentre) -> str:
     if found.rms_s > _WORST_RMS_S:
         return f"no place fits the picks within {_WORST_RMS_S:g} s"
-    if found.nearest_km > _FARTHEST_KM or found.depth_km >= search.DEEPEST_KM:
+    times_us = found.arrivals.time_us[found.is_used]
+    if found.rms_s > max(POOR_RMS_S, np.std(times_us - times_us[0]) / SECOND_US / 2):
+        return "no place explains even half the spread of the picks' times"
+    if np.hypot(found.nearest_km, found.depth_km) > _FARTHEST_KM:
         return "the picks point to a source too distant for a flat model"
-    if found.errors.horizontal_km > _FARTHEST_KM:
-        return "the stations' layout leaves the epicentre open"
+    if max(found.errors.horizontal_km, found.errors.depth_km) > _FARTHEST_KM:
+        return "the stations' layout leaves the place open"
     return ""
 
 

@@ -124,6 +124,9 @@ def test_it_says_why_it_cannot_locate():
     assert "both P and S" in locate(only_p, LAYERS, rules=Rules(stations_with_both=4)).reason
     noise = late(arrivals, slice(None), np.random.default_rng(0).uniform(0, 300, len(arrivals)))
     assert isinstance(locate(noise, LAYERS), NotLocated)
+    assert "half the spread" in locate(replace(arrivals, is_s=~arrivals.is_s), LAYERS).reason
+    plane_wave_us = ((only_p.latitude - 33) * 111 * 0.06e6).astype(int)
+    assert "too distant" in locate(replace(only_p, time_us=plane_wave_us), LAYERS).reason
 
 
 def test_distant_stations_can_be_left_out():

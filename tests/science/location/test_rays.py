@@ -1,3 +1,5 @@
+import csv
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -6,6 +8,7 @@ from obspy.geodetics import gps2dist_azimuth
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import dijkstra
 
+from monitor.formats.velocity import read_velocity_model
 from monitor.records.ellipsoid import moved, offset_km
 from monitor.records.velocity import VelocityModel
 from monitor.science.location.rays import trace
@@ -33,6 +36,25 @@ def test_the_head_wave_overtakes_at_the_crossover():
     rays = trace(CRUST, False, distance, 10.0)
     assert rays.time_s == pytest.approx(np.minimum(direct, head))
     assert rays.takeoff_deg[head < direct] == pytest.approx(np.degrees(np.arcsin(6 / 8)))
+
+
+def test_s_waves_have_their_own_speeds_and_crossover():
+    rays = trace(VelocityModel.from_layers([0, 5], [6.0, 6.1], [2.5, 3.6]), [False, True], 20.0, 2.0, -0.5)
+    assert rays.time_s == pytest.approx([np.hypot(20, 2.5) / 6, 20 / 3.6 + 8.5 * np.sqrt(2.5**-2 - 3.6**-2)])
+
+
+def test_take_off_angles_at_northridge_are_those_of_skhash(shared_data):
+    folder = shared_data / "polarity"
+    events, rays = (
+        list(csv.DictReader((folder / name).read_text().splitlines()))
+        for name in ("events.csv", "rays_example3.csv")
+    )
+    depths_km = {each["event"]: each["origin_depth_km"] for each in events}
+    distance_km, depth_km, theirs = np.array(
+        [(each["distance_km"], depths_km[each["event"]], each["takeoff_from_down"]) for each in rays], float
+    ).T
+    model = read_velocity_model((folder / "vz.socal").read_bytes(), "vz.socal").records
+    assert np.percentile(np.abs(trace(model, False, distance_km, depth_km).takeoff_deg - theirs), 95) < 0.3
 
 
 def test_a_head_wave_runs_under_a_fast_lid_to_a_borehole():
