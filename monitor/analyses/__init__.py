@@ -8,6 +8,9 @@ from monitor.analyses.flexible import FlexibleEtas
 from monitor.analyses.forecasts import Forecasts
 from monitor.analyses.mechanisms import RegionMechanisms
 from monitor.analyses.outcomes import Outcomes
+from monitor.analyses.picked.levels import SpectralLevels
+from monitor.analyses.picked.relocation import Relocating
+from monitor.analyses.picked.solving import Solving
 from monitor.analyses.printed_stress import PrintedStress
 from monitor.analyses.regime import RegimeWatching
 from monitor.analyses.region import Region
@@ -33,6 +36,9 @@ ANALYSES: tuple[type[Analysis], ...] = (
     Scoreboard,
     Forecasts,
     Outcomes,
+    Relocating,
+    SpectralLevels,
+    Solving,
     RegionMechanisms,
     RegimeWatching,
     StrongMotion,

@@ -1,8 +1,10 @@
 """The one interface behind which every analysis stands."""
 
+import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
+from math import inf
 from typing import ClassVar
 
 from monitor.analyses.region import Region
@@ -47,6 +49,12 @@ class Analysis(ABC):
 
     def __init__(self, region: Region) -> None:
         self.region, self.store = region, region.store
+        self.turn_ends_s = inf  # on the monotonic clock; the slow queue sets it
+
+    @property
+    def is_turn_over(self) -> bool:
+        """If so, a slow analysis leaves the rest of its work for the next `update`."""
+        return time.monotonic() >= self.turn_ends_s
 
     @classmethod
     def applies_to(cls, settings: RegionSettings) -> bool:

@@ -52,6 +52,7 @@ class Incremental(Analysis, Generic[StateT]):
     def __init__(self, region: Region) -> None:
         super().__init__(region)
         self.feed = region.settings.catalog  # whose coverage sets the time to work through
+        self._is_catching_up = False
 
     def sources(self) -> list[str]:
         return self.region.rate_sources
@@ -72,6 +73,14 @@ class Incremental(Analysis, Generic[StateT]):
         """Whether `advance` would surely write nothing and keep its state. It is then put off."""
         return False
 
+    def must_wait(self) -> bool:
+        """Whether an analysis that it reads has work left."""
+        return self.region.is_behind()
+
+    def piece_end_us(self, after_us: int, until_us: int) -> int:
+        """May cut a piece short that holds too much work."""
+        return until_us
+
     def current(self, timeline: Timeline) -> StateT | None:
         """The state at the timeline's end, if the analysis stands there."""
         checkpoint = self.store.checkpoints.latest(self.region.name, self.name)
@@ -89,12 +98,15 @@ class Incremental(Analysis, Generic[StateT]):
             # The work is done outside any transaction. Should an input change meanwhile, the next round
             # hears of it and rewinds.
             with store.transaction():
-                if self.region.is_behind():
+                if self.must_wait():
                     return
                 timeline = self.region.timeline(self.feed)
-                if timeline and self._can_rest(timeline):
-                    return
-                self._rewind(timeline)
+                # A slow analysis reaches the present first, or many revisions could keep it from there.
+                if not (timeline and self._is_catching_up):
+                    if timeline and self._can_rest(timeline):
+                        return
+                    self._rewind(timeline)
+                self._is_catching_up = False
                 checkpoint = store.checkpoints.latest(region, self.name)
             if timeline is None:
                 return
@@ -105,7 +117,7 @@ class Incremental(Analysis, Generic[StateT]):
             state = saving.load(self.state_type, checkpoint.state) if checkpoint else self.begin(timeline)
             # Pieces shrink towards the present, where revisions are likeliest, and each leaves a checkpoint.
             piece_us = min(max((goal_us - after_us) // 3, self.least_piece_us), _LONGEST_PIECE_US)
-            until_us = min(after_us + piece_us, goal_us)
+            until_us = self.piece_end_us(after_us, min(after_us + piece_us, goal_us))
             is_last = until_us == goal_us
 
             output = Output()
@@ -116,8 +128,9 @@ class Incremental(Analysis, Generic[StateT]):
                     span = Span(start_us, LATEST_US if is_last else until_us + 1)
                     store.results.replace(region, series, span, output.rows.get(series, []))
                 store.checkpoints.add(region, self.name, Checkpoint(until_us, saving.dump(state)))
+            self._is_catching_up = self.is_slow and not is_last
             yield until_us
-            if is_last:
+            if is_last or self.is_turn_over:
                 return
 
     def _goal_us(self, timeline: Timeline) -> int:

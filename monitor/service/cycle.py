@@ -4,8 +4,10 @@ The time is always passed in.
 """
 
 import threading
+import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from math import inf
 
 from monitor.alerts import Alerts, rules_of
 from monitor.alerts.rules import Rule
@@ -131,10 +133,11 @@ class Cycle:
                 self._run(analysis, now_us)
         self._judge(watch, now_us)
 
-    def update_slowly(self, region: str, now_us: int) -> None:
-        """For one thread alone, which may run beside `update`."""
+    def update_slowly(self, region: str, now_us: int, turn_s: float = inf) -> None:
+        """For one thread alone, which may run beside `update`. Each analysis has about `turn_s`."""
         for analysis in self.watches[region].analyses:
             if analysis.is_slow:
+                analysis.turn_ends_s = time.monotonic() + turn_s
                 self._run(analysis, now_us)
 
     def _run(self, analysis: Analysis, now_us: int) -> None:

@@ -29,6 +29,8 @@ log = logging.getLogger(__name__)
 HEARTBEAT_US = 30 * SECOND_US
 _DELIVERY_EVERY_S = 0.1
 _SLOW_QUEUE_EVERY_S = 2.0
+# So that a long history or a backlog of waveforms holds up no other slow work.
+_SLOW_TURN_S = 30.0
 _ATTEND_EVERY_S = 0.1
 _FEED_ROW_EVERY_US = 10 * MINUTE_US
 _LONGEST_BACKOFF_US = 10 * MINUTE_US
@@ -178,7 +180,7 @@ class Daemon:
             if watch.has_slow_work and self._is_ready(region, for_slow_work=True):
                 work, now_us = ("slow", region), self.clock.now_us()
                 with self._underway.on(work), self.cycle.health.guard(_update_of(*work), now_us):
-                    self.cycle.update_slowly(region, now_us)
+                    self.cycle.update_slowly(region, now_us, _SLOW_TURN_S)
 
     def _beat_and_ping(self) -> None:
         """A restart may mend a computation that hangs, but no feed and no disk, which report themselves."""

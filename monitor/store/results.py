@@ -102,6 +102,12 @@ class Results:
         sql = f"SELECT time_us{picked} {_WHERE} ORDER BY time_us DESC, key DESC LIMIT ?"
         return self._database.execute(sql, region, series, *span, last)[::-1]
 
+    def time_of(self, region: str, series: str, span: Span, number: int) -> int | None:
+        """That of the span's first, second, ... row."""
+        sql = f"SELECT time_us {_WHERE} ORDER BY time_us LIMIT 1 OFFSET ?"
+        rows = self._database.execute(sql, region, series, *span, number - 1)
+        return int(rows[0][0]) if rows else None
+
     def count(self, region: str, series: str, span: Span = ALL_TIME) -> int:
         return int(self._database.value(f"SELECT count(*) {_WHERE}", region, series, *span))
 

@@ -14,4 +14,27 @@ _LOCATION_FIELDS = {
     "reason": str,
 }
 LOCATIONS = SeriesSpec("locations", _LOCATION_FIELDS, of_events=True)
-FIRST_LOCATIONS = SeriesSpec("first_locations", _LOCATION_FIELDS, of_events=True)
+FIRST_LOCATIONS = SeriesSpec(
+    "first_locations", _LOCATION_FIELDS | {"polarities": int, "unlisted_stations": str}, of_events=True
+)
+
+SPECTRAL_LEVELS = SeriesSpec(
+    "spectral_levels",
+    {"id": str, "magnitude": float, "status": str, "reason": str, "levels": int, "left_out": int},
+    of_events=True,
+)
+SOLVED_MECHANISMS = SeriesSpec(
+    "solved_mechanisms",
+    {
+        **dict.fromkeys((*PLACE, "magnitude", "strike", "dip", "rake"), float),
+        "id": str,
+        "grade": str,
+        **dict.fromkeys(("uncertainty_deg", "within_95_deg", "contradicted_share"), float),
+        "polarities": int,
+        "levels": int,
+        **dict.fromkeys(("mw", "mw_lower", "mw_upper"), float),
+        "reason": str,
+        "suspect_stations": str,
+    },
+    of_events=True,
+)

@@ -4,6 +4,8 @@ import threading
 from collections.abc import Generator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 
+import numpy as np
+
 from monitor.analyses.named_file import NamedFile
 from monitor.config.waveforms import WaveformSettings
 from monitor.feeds.waveforms import Sensor, WaveformService, sensors_of
@@ -11,6 +13,7 @@ from monitor.records import Picks, Span, Stations
 from monitor.science.source.recordings import recordings_of
 from monitor.science.source.windows import Recording
 
+NO_WAVEFORMS = "the service has no waveforms of it; if that lasts, check `url`"
 _YIELD_EVERY_S = 0.1
 
 
@@ -22,6 +25,11 @@ class EventWaveforms:
     def sensors(self, picks: Picks) -> list[Sensor]:
         """The nearest stations, to judge by their picks."""
         return sensors_of(picks, self._settings.channels, self._stations)[: self._settings.most_stations]
+
+    def picks_at(self, sensors: Sequence[Sensor], picks: Picks) -> Picks:
+        """The P and S picks of these sensors' stations."""
+        names = {each.station for each in sensors} | {each.network + each.station for each in sensors}
+        return picks[np.isin(picks.station, list(names)) & np.isin(picks.phase, ["P", "S"])]
 
     def fetch(
         self, sensors: Sequence[Sensor], span: Span, picks: Picks, now_us: int

@@ -93,6 +93,8 @@ class WaveformJobs(Analysis, Generic[JobT]):
                 break
             yield from self._work(*max(due), now_us)
             yield now_us
+            if self.is_turn_over:
+                break
         # Raised at every call until it is mended, so that `status` keeps showing it.
         if errors := [f"event {name}: {task.error}" for name, task in self._tasks().items() if task.error]:
             raise MonitorError(errors[0] + (f" (and {len(errors) - 1} more)" if errors[1:] else ""))

@@ -6,9 +6,10 @@ from typing import Any, NamedTuple
 
 from monitor.analyses.base import SeriesSpec, rounded
 from monitor.analyses.named_file import NamedFile
+from monitor.analyses.picked.series import SOLVED_MECHANISMS
 from monitor.analyses.region import EVENT_SERIES, Region
-from monitor.analyses.waveforms.fetching import EventWaveforms
-from monitor.analyses.waveforms.jobs import Measuring, WaveformJobs, no_result
+from monitor.analyses.waveforms.fetching import NO_WAVEFORMS, EventWaveforms
+from monitor.analyses.waveforms.jobs import Fields, Measuring, WaveformJobs, no_result
 from monitor.config import RegionSettings
 from monitor.feeds.base import FeedError
 from monitor.formats.stations import read_stations
@@ -17,6 +18,7 @@ from monitor.science.source.candidates import separations_km, shortlist
 from monitor.science.source.crack import ModelName, Rock, moment_of
 from monitor.science.source.drop import WHY_NO_CORNER, Comparison, best_of, compare
 from monitor.science.source.method import Method, Quake
+from monitor.store import Row
 from monitor.store.changes import records_of, series_of
 from monitor.store.facts import digest
 from monitor.times import DAY_US, HOUR_US, MINUTE_US, SECOND_US
@@ -35,7 +37,12 @@ _FIELDS: dict[str, type] = {
     "small_event": str,
     **dict.fromkeys(("separation_km", "likeness", "moment_ratio"), float),
     "stations": int,
+    "mw": float,
 }
+# What grows with the moment, and the private field that keeps it as the listed magnitude gives it.
+_BY_MOMENT, _AS_LISTED = ("stress_drop_mpa", "lower_mpa", "upper_mpa", "slip_m"), "_as_listed"
+# Further from the listed magnitude, a measured Mw is likelier to come from a wrong gain.
+_MOST_MW_GAP = 0.7
 _LEAST_GAP = 0.7  # in magnitude
 # Nearer in time, one event's waves lie in the other's windows.
 _APART_US = MINUTE_US
@@ -76,7 +83,8 @@ class StressDrop(WaveformJobs[Job]):
 
     def sources(self) -> list[str]:
         feeds = sorted({self.region.settings.catalog, self._picks_feed})
-        return [*(series_of(self.region.name, series) for series in EVENT_SERIES), *map(records_of, feeds)]
+        own = [*EVENT_SERIES, *([SOLVED_MECHANISMS.name] if self.region.settings.relocation else [])]
+        return [*(series_of(self.region.name, series) for series in own), *map(records_of, feeds)]
 
     def settings(self) -> object:
         return self._signature, self._own.m_min, self._own.backlog, self._own.wait_us
@@ -93,6 +101,25 @@ class StressDrop(WaveformJobs[Job]):
 
     def own_signature(self, event: Event) -> str:
         return digest(self._signature, event, self._picks_of(event))
+
+    def row(self, event: Event, fields: Fields) -> Row:
+        """With the moment of the event's own mechanism, which may come before or after its corner."""
+        fields = fields | fields.get(_AS_LISTED, {})
+        fields = {name: value for name, value in fields.items() if name not in ("mw", _AS_LISTED)}
+        listed = {name: fields[name] for name in _BY_MOMENT if name in fields}
+        if listed and (mw := self._measured_mw(event)) is not None:
+            factor = moment_of(mw) / moment_of(event.magnitude)
+            fields |= {name: rounded(value * factor) for name, value in listed.items()}
+            fields |= {"mw": mw, _AS_LISTED: listed}
+        return super().row(event, fields)
+
+    def _measured_mw(self, event: Event) -> float | None:
+        if not self.region.settings.relocation:
+            return None
+        span = Span(event.time_us, event.time_us + 1)
+        rows = self.store.results.values(self.region.name, SOLVED_MECHANISMS.name, span, ["id", "mw"])
+        mw: float | None = next((mw for _, name, mw in rows if name == event.id), None)
+        return mw if mw is not None and abs(mw - event.magnitude) <= _MOST_MW_GAP else None
 
     def _picks_of(self, event: Event) -> list[Pick]:
         return list(self.region.picks_of(event, self._picks_feed))
@@ -125,15 +152,11 @@ class StressDrop(WaveformJobs[Job]):
             reach_km = method.reach_km(target)
             return no_result(f"no event {_LEAST_GAP} or more smaller within {reach_km:.2g} km"), True
 
-        names = {sensor.station for sensor in sensors} | {each.network + each.station for each in sensors}
-        last_us = max(
-            pick.time_us for pick in job.picks if pick.station in names and pick.phase in ("P", "S")
-        )
-        span = method.span_of(target, last_us)
+        span = method.span_of(target, int(self._waveforms.picks_at(sensors, own_picks).time_us.max()))
         recordings, is_whole = yield from self._waveforms.fetch(sensors, span, own_picks, now_us)
         target = replace(target, recordings=recordings)
         if not any(each.pieces for each in recordings):
-            return no_result("the service has no waveforms of it; if that lasts, check `url`"), False
+            return no_result(NO_WAVEFORMS), False
         comparisons, refusal = [], None
         for event, picks in job.candidates:
             own_span = Span(*(edge_us + event.time_us - target.time_us for edge_us in span))

@@ -105,7 +105,7 @@ def corrections_from(
     for index, each in enumerate(events):
         own = Residuals(*np.array(each.residuals))
         for wave, values in zip(WAVES, (own.p, own.sh, own.sp), strict=True):
-            for row in np.flatnonzero(np.isfinite(values)):
+            for row in np.flatnonzero(np.isfinite(values)).tolist():
                 residuals[each.sites[row], wave][index] = values[row]
     means = {
         (site, wave): _mean_and_error(np.array(list(own.values())))

@@ -57,3 +57,23 @@ def readings_of(
         takeoff_sd_deg=np.sqrt(TAKEOFF_SD_DEG**2 + variance),
         distance_km=paths.distance_km,
     )
+
+
+def level_readings(
+    levels: Sequence[tuple[str, str, float]], arrivals: Arrivals, source: RaySource, model: VelocityModel
+) -> RayReadings:
+    """Levels measured earlier, as site, wave and newton metres, on the rays from this source."""
+    at_site = {each.site: each for each in arrivals}
+    levels = [each for each in levels if each[0] in at_site]
+    ends = Arrivals.from_rows(at_site[site]._replace(is_s=wave == "SH") for site, wave, _ in levels)
+    paths = paths_to(ends, model, source.latitude, source.longitude, source.depth_km)
+    level_nm = np.array([each[2] for each in levels])
+    return RayReadings.of(
+        event_id=ends.event_id,
+        site=ends.site,
+        azimuth=paths.azimuth,
+        takeoff_deg=paths.rays.takeoff_deg,
+        distance_km=paths.distance_km,
+        p_level_nm=np.where(ends.is_s, nan, level_nm),
+        sh_level_nm=np.where(ends.is_s, level_nm, nan),
+    )
