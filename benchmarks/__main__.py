@@ -24,6 +24,7 @@ NAMES = (
     "regime",
     "stress_drop",
     "locate",
+    "migration",
     "mechanisms",
     "mechanism_errors",
     "levels",

@@ -4,7 +4,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from monitor.analyses.base import SeriesSpec, rounded
-from monitor.records.ellipsoid import moved, offset_km
+from monitor.numeric import Floats
+from monitor.records.ellipsoid import offset_km
 from monitor.science.location.active_cluster import ACTIVE_DAYS, active_cluster
 from monitor.science.location.migration import LEAST_EVENTS, Migration, Place, migration_of, place_of
 from monitor.times import DAY_US
@@ -48,12 +49,15 @@ def migration_fields(
         return {"events": len(members)}
     known_errors_km = np.nan_to_num(np.asarray(errors_km, float), posinf=0)
     swarm = days[members], position_km[members], known_errors_km[members]
-    migration = migration_of(*swarm)
-    return _place_fields(place_of(*swarm), origin) | (_migration_fields(migration) if migration else {})
+    place, migration = place_of(*swarm), migration_of(*swarm)
+    latest = members[-place.events :]
+    fields = _place_fields(place, latitudes[latest], longitudes[latest])
+    return fields | (_migration_fields(migration) if migration else {})
 
 
-def _place_fields(place: Place, origin: tuple[float, float]) -> dict[str, float]:
-    latitude, longitude = moved(*origin, place.east_km, place.north_km)
+def _place_fields(place: Place, latitudes: Floats, longitudes: Floats) -> dict[str, float]:
+    latitude = np.median(latitudes)
+    longitude = (np.median(np.unwrap(longitudes, period=360)) + 180) % 360 - 180
     sizes = dict(zip(_DEPTH, place.depth_km, strict=True))
     sizes |= {"top_km": place.top_km, "bottom_km": place.bottom_km, "extent_km": place.extent_km}
     return {

@@ -1,18 +1,24 @@
 """Where a swarm is, and how fast it moves and spreads; docs/migration.md gives the method."""
 
+import math
 from dataclasses import dataclass
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.special import fdtri, stdtrit
 
-from monitor.numeric import Floats
+from monitor.numeric import Z_95, Floats
+from monitor.science.location.trend import slopes
 
 LEAST_EVENTS = 20
 _PLACE_EVENTS = 100
-_SHORTEST_WINDOW = 40  # events; each further window has twice as many
-_SLICES, _LEAST_SLICES, _LEAST_IN_SLICE = 10, 6, 3
+_SHORTEST_WINDOW = 40  # events; each further window has three times as many
+_SLICES, _LEAST_SLICES = 40, 12
+_MEDIAN_SQUARE = 0.75  # the median of a squared location error, as a share of its mean
+_SHARED = 0.5  # of a typical event's error, the part that may drift for all alike
+_LEAST_ERROR_KM = 0.002
 _UP, _SPREAD = 2, 3
 
 
@@ -26,8 +32,6 @@ class Estimate(NamedTuple):
 class Place:
     """Of a swarm's latest events. Top, bottom and extent leave out a tenth of them at each end."""
 
-    east_km: float
-    north_km: float
     depth_km: Estimate
     top_km: float
     bottom_km: float
@@ -92,8 +96,13 @@ class Migration:
         return Estimate(rate, rate - half, rate + half)
 
     def _reach(self, dimensions: int, level: float = 0.95) -> float:
-        """Scheffe's multiple of a standard error, which holds in a direction that the data chose."""
-        return float(np.sqrt(dimensions * fdtri(dimensions, self.freedom, level)))
+        return _scheffe(dimensions, self.freedom, level)
+
+
+@cache
+def _scheffe(dimensions: int, freedom: int, level: float) -> float:
+    """The multiple of a standard error that holds in a direction which the data chose."""
+    return math.sqrt(dimensions * fdtri(dimensions, freedom, level))
 
 
 def _error_along(vector: Floats, covariance: Floats) -> float:
@@ -108,54 +117,56 @@ def place_of(days: Floats, position_km: Floats, errors_km: Floats) -> Place:
     long_axis = np.linalg.eigh(offset_km.T @ offset_km)[1][:, -1]
     # Woodruff's interval, with runs of events as the samples: those of a burst share a depth.
     runs = np.bincount(np.arange(len(days)) * 5 // len(days), np.sign(offset_km[:, 2]) / 2)
-    share = stdtrit(4, 0.975) * np.sqrt(max(5 * runs.var(ddof=1), len(days) / 4)) / len(days)
+    by_runs = stdtrit(4, 0.975) * np.sqrt(5 * runs.var(ddof=1))
+    # One burst may fill every run. It then shows only in how the events bunch in time.
+    bunches = np.histogram(days, _SLICES)[0]
+    by_bunches = Z_95 / 2 * np.sqrt(max(_SLICES * bunches.var(), len(days)))
+    share = max(by_runs, by_bunches) / len(days)
     top, lower, upper, bottom = np.quantile(depth_km, np.clip([0.1, 0.5 - share, 0.5 + share, 0.9], 0, 1))
-    least_km = np.median(errors_km[:, 2]) / np.sqrt(len(days))
+    least_km = np.median(errors_km[:, 2]) * _SHARED
     depth = Estimate(centre_km[2], min(lower, centre_km[2] - least_km), max(upper, centre_km[2] + least_km))
     extent_km = np.ptp(np.quantile(offset_km @ long_axis, [0.1, 0.9]))
-    return Place(centre_km[0], centre_km[1], depth, top, bottom, extent_km, len(days), days[-1] - days[0])
+    return Place(depth, top, bottom, extent_km, len(days), days[-1] - days[0])
 
 
 def migration_of(days: Floats, position_km: Floats, errors_km: Floats) -> Migration | None:
     """Arguments as for `place_of`. None if the events are too few, or too bunched in time.
 
-    Windows of the latest events are doubled until a shorter one contradicts the rates; the sharpest is taken.
+    Windows of the latest events are lengthened until a shorter one contradicts the rates; the sharpest is taken.
     """
-    error_km = np.median(errors_km, axis=0)
+    rising_km, variances = position_km * [1, 1, -1], (errors_km / Z_95) ** 2
     agreeing: list[Migration] = []
-    for doublings in range(max(int(np.ceil(np.log2(len(days) / _SHORTEST_WINDOW))), 0) + 1):
-        count = _SHORTEST_WINDOW << doublings
-        if fit := _fit(days[-count:], position_km[-count:] * [1, 1, -1], error_km):
+    for step in range(max(math.ceil(math.log(len(days) / _SHORTEST_WINDOW, 3)), 0) + 1):
+        count = _SHORTEST_WINDOW * 3**step
+        if fit := _fit(days[-count:], rising_km[-count:], variances[-count:]):
             if not all(shorter.allows(fit) for shorter in agreeing):
                 break
             agreeing.append(fit)
     return min(agreeing, key=lambda fit: float(np.trace(fit.covariance)), default=None)
 
 
-def _fit(days: Floats, position_km: Floats, error_km: Floats) -> Migration | None:
+def _fit(days: Floats, position_km: Floats, variances: Floats) -> Migration | None:
     """A line through the medians of equal slices of time, so that a burst counts once however large."""
-    span = days[-1] - days[0]
+    days, span = days - days[0], days[-1] - days[0]
     if not span:
         return None
-    slices = np.minimum((days - days[0]) / span * _SLICES, _SLICES - 1).astype(int)
+    slices = np.minimum(days / span * _SLICES, _SLICES - 1).astype(int)
     counts = np.bincount(slices)
-    is_used = counts >= _LEAST_IN_SLICE
-    if is_used.sum() < _LEAST_SLICES:
+    if np.count_nonzero(counts) < _LEAST_SLICES:
         return None
-    medians = _medians(np.column_stack([days - days[0], position_km]), slices, counts)[is_used]
-    times, centres = medians[:, 0], medians[:, 1:]
-    weights = (times - times.mean()) / np.sum((times - times.mean()) ** 2)
-    track = centres.mean(axis=0) + np.outer(days - days[0] - times.mean(), weights @ centres)
-    radii = _medians(np.linalg.norm(position_km - track, axis=1)[:, None], slices, counts)[is_used]
-    path = np.hstack([centres, radii])
-    rates = weights @ path
-    # The errors are those of a random walk: a jump, or a wandering, is then not taken for a steady advance.
-    steps = np.diff(path - np.outer(times, rates), axis=0)
-    freedom = len(steps) - 1
-    least_km = np.append(error_km, error_km.mean()) / 2
-    scatter = steps.T @ steps / freedom
-    scatter += np.diag(np.maximum(least_km**2 / counts[is_used].mean() - np.diag(scatter), 0))
-    return Migration(rates, scatter * np.sum(np.cumsum(weights) ** 2), freedom, len(days), span)
+    counts = counts[counts > 0]
+    medians = _medians(np.column_stack([days, position_km]), slices, counts)
+    times, centres = medians[:, 0] - medians[:, 0].mean(), medians[:, 1:]
+    track = centres.mean(axis=0) + np.outer(days - medians[:, 0].mean(), times @ centres / (times @ times))
+    # Less what the errors add, or locations that grow worse would look like spreading.
+    squares = np.sum((position_km - track) ** 2 - _MEDIAN_SQUARE * variances, axis=1, keepdims=True)
+    radii = np.sqrt(np.maximum(_medians(squares, slices, counts), 0))
+    rates, covariance = slopes(times, np.hstack([centres, radii]))
+    # A drift that all share, as when a station fails, does not average out.
+    shared = (
+        np.maximum(np.median(variances[-_PLACE_EVENTS:], axis=0), _LEAST_ERROR_KM**2) * (_SHARED / span) ** 2
+    )
+    return Migration(rates, covariance + np.diag([*shared, shared.sum()]), len(times) - 2, len(days), span)
 
 
 def _medians(values: Floats, slices: NDArray[np.intp], counts: NDArray[np.intp]) -> Floats:
