@@ -64,7 +64,7 @@ def _mechanisms(site_spread: float, is_unlike: bool) -> Iterator[list[object]]:
 
 
 def _levels() -> Iterator[list[object]]:
-    for mw in (0.7, 1.2, 2.0, 3.5, 4.7):
+    for mw, is_known in ((0.7, True), (1.2, True), (2.0, True), (3.5, True), (4.7, True), (2.0, False)):
         counts, errors, cpu_s = [], [], []
         for seed in _SEEDS:
             truth = simulate_sequence(np.random.default_rng(seed), 1, mainshock_mw=mw, site_spread=0)
@@ -72,13 +72,20 @@ def _levels() -> Iterator[list[object]]:
                 quieter = replace(truth.stations, sensitivity=truth.stations.sensitivity / 50)
                 truth = replace(truth, stations=quieter)
             traces, started_s = truth.traces("1"), time.process_time()
+            if not is_known:
+                truth.stations.poles[:] = ""
             levels = measure(truth, "1", traces)
             cpu_s.append(time.process_time() - started_s)
             counts.append(len(levels.measured))
             errors.append(level_errors(levels, truth, "1"))
         error, sd = np.vstack(errors).T
         figures = f"{error.mean():+.3f}", f"{error.std():.3f}", f"{np.mean(np.abs(error) < Z_95 * sd):.0%}"
-        yield [mw, f"{np.mean(counts):.1f}", *figures, f"{1000 * np.median(cpu_s):.0f}"]
+        yield [
+            f"{mw}" + ", gains only" * (not is_known),
+            f"{np.mean(counts):.1f}",
+            *figures,
+            f"{1000 * np.median(cpu_s):.0f}",
+        ]
 
 
 def _stress_drops() -> Iterator[list[object]]:

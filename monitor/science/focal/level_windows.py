@@ -69,7 +69,7 @@ def sites_of(
 def _rank(sensor: list[Channel]) -> tuple[bool, bool, float]:
     """Seismometers before accelerometers, which hear less; then a known response, and a high rate."""
     first = sensor[0]
-    return first.code[1:2] not in "HP", not first.has_response, first.recording.pieces[0].interval_us
+    return first.instrument not in "HP", not first.has_response, first.recording.pieces[0].interval_us
 
 
 def _site(name: str, sensors: list[list[Channel]], event: Event, model: VelocityModel) -> Site:

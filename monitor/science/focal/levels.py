@@ -114,11 +114,7 @@ def _measure(
     component = Component.along(line_vector(site.azimuth + 90, 0 if is_s else 90), sensor)
     start_us, noise_us, length_s = window_of(event, site, wave)
     component.require_sound(start_us, length_s, full_scale_counts)
-    signal = component.energy(start_us, length_s)
-    try:
-        noise = component.energy(noise_us, length_s)
-    except UnusableError as error:
-        raise UnusableError(f"the noise before P cannot be measured: {error}") from None
+    signal, noise = component.energy(start_us, length_s), component.noise_energy(noise_us, length_s)
     ray = trace(model, is_s, *ends_km)
     expected = float(ray.time_s), expected_corner_hz(event, wave)
     fit = fit_level(signal / path_energy, noise / path_energy, *expected, signal_to_noise)

@@ -28,7 +28,7 @@ _MEAN_RADIATION = (0.52, 0.63)  # of P and S, in root mean square
 _CODA_DECAY_S = 1.5
 _OWN_CODA = 0.3  # the share, in amplitude, that differs from one event to the next
 _MICROSEISM_HZ = 0.22
-_FULL_SCALE = 2**23 - 1
+_FULL_SCALE, _OFFSET_COUNTS, _NOISE_COUNTS = 2**23 - 1, 300, 0.5
 # A two-pole response is causal, and at these dampings has the amplitude of each author's spectrum.
 BOATWRIGHT, BRUNE = 0.5**0.5, 1.0
 
@@ -122,10 +122,11 @@ def seismograms(
             displacement += ground.gains[index] * pulse * motion * np.exp(-s * onset_s)
     velocity = s * displacement * rate_hz + _noise(rng, ground, hz, count)
     velocity /= 1 + (hz / (0.45 * rate_hz)) ** 40
-    records = []
+    records, (digitiser,) = [], rng.spawn(1)
     for each in channels:
         swing = np.fft.irfft(line_vector(each.azimuth, each.dip) @ velocity * _response(each, hz), count)
-        counts = np.clip(np.rint(swing + rng.normal(0, 300)), -_FULL_SCALE, _FULL_SCALE).astype(np.int32)
+        swing += rng.normal(0, _OFFSET_COUNTS) + digitiser.normal(0, _NOISE_COUNTS, count)
+        counts = np.clip(np.rint(swing), -_FULL_SCALE, _FULL_SCALE).astype(np.int32)
         name = f"{each.network}.{each.station}.{each.location}.{each.channel}"
         records.append(Seismogram(name, start_us, SECOND_US / rate_hz, counts))
     return records

@@ -38,6 +38,11 @@ class Channel:
         return self.recording.channel.rpartition(".")[2]
 
     @property
+    def instrument(self) -> str:
+        """SEED's letter for the kind of sensor. A code of another length is taken for a seismometer's."""
+        return self.code[1] if len(self.code) == 3 else "H"
+
+    @property
     def direction(self) -> Floats:
         """North, east and down, of a motion that raises the counts. NaN if it is unknown."""
         azimuth, dip = _NAMED_DIRECTIONS.get(self.code[-1:], (np.nan, np.nan))
@@ -56,7 +61,7 @@ class Channel:
             raise UnusableError("the gain is not known; give the channel's sensitivity")
         # A gain that came with a pick is for metres a second.
         name = self.listed.input_unit.replace(" ", "") if isfinite(self.listed.sensitivity) else ""
-        if not name and len(self.code) == 3 and self.code[1] not in "HP":
+        if not name and self.instrument not in "HP":
             raise UnusableError("the gain's unit is not known; give the station's input_unit")
         if not (parts := _UNIT.fullmatch(_OTHER_NAMES.get(name, name or "M/S"))):
             raise UnusableError(f"the gain is for {name}, which is no unit of ground motion")
@@ -73,7 +78,7 @@ class Channel:
         """The lowest frequency at which the gain alone will do. 0 if more than the gain is known."""
         if self.has_response or self.unit[1] == 2:
             return 0.0
-        if self.code[1:2] == "P":
+        if self.instrument == "P":
             return _FLAT_FROM_HZ["geophone"]
         is_broad = len(self.code) == 3 and self.code[0] in "FCHB"
         return _FLAT_FROM_HZ["broadband" if is_broad else "short period"]
@@ -99,7 +104,7 @@ class Channel:
         ):
             raise UnusableError("a gain of 1 cannot be that of counts; give the channel's sensitivity")
         is_described = is_converted or (self.has_response and self.listed.channel)
-        if not is_described and (order == 0 or (self.code[1:2] == "N" and order != 2)):
+        if not is_described and (order == 0 or (self.instrument == "N" and order != 2)):
             raise UnusableError(
                 "the gain is not for the motion that the sensor follows; check its input_unit"
             )
@@ -136,6 +141,15 @@ class Component:
     def require_sound(self, start_us: float, length_s: float, full_scale_counts: float) -> None:
         for each in self.channels:
             require_sound(cut(each.recording, start_us, length_s), full_scale_counts)
+
+    def noise_energy(self, start_us: float, length_s: float) -> Floats:
+        """A gap filled with one value would let any noise pass for signal."""
+        try:
+            if any(np.ptp(cut(each.recording, start_us, length_s).counts) == 0 for each in self.channels):
+                raise UnusableError("the record is constant there")
+            return self.energy(start_us, length_s)
+        except UnusableError as error:
+            raise UnusableError(f"the noise before P cannot be measured: {error}") from None
 
     def energy(self, start_us: float, length_s: float) -> Floats:
         """In (metres x seconds) squared at `FREQUENCIES_HZ`, and NaN where it cannot be trusted."""

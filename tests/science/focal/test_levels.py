@@ -127,6 +127,15 @@ def test_with_only_a_gain_the_band_is_kept_above_the_geophone():
     assert found.notes == ["only the gain is known at XX.S01: took the response as flat above 3 Hz"]
 
 
+def test_a_code_that_is_not_seeds_is_taken_for_a_short_period_seismometer(truth):
+    seed, other = (
+        measure(relisted(truth, channel=codes.split(), azimuth=[0, 0, 90], poles="", zeros=""), "1")
+        for codes in ("EHZ EHN EHE", "wU wN wE")
+    )
+    assert len(other.measured) == 2
+    assert levels_of(other) == pytest.approx(levels_of(seed))
+
+
 @pytest.mark.parametrize("kept", ["P", "S"])
 def test_a_missing_pick_is_predicted(truth, sound, kept):
     fewer = replace(truth, picks=truth.picks[truth.picks.phase == kept])
@@ -170,8 +179,16 @@ def test_an_accelerometer_stands_in_for_a_clipped_seismometer(truth, sound):
     )
 
 
-def test_noise_alone_gives_no_level():
-    assert reasons_of(measure(lone(-1.0), "1")) == {"P": "under the noise", "SH": "under the noise"}
+def test_noise_alone_gives_no_level_even_after_a_gap_filled_with_zeros():
+    truth = lone(-1.0)
+    assert reasons_of(measure(truth, "1")) == {"P": "under the noise", "SH": "under the noise"}
+    traces = truth.traces("1")
+    for each in traces:
+        each.counts[:] -= round(each.counts.mean())
+        each.counts[: (truth.picks.time_us[0] - each.start_us) // 10_000 - 5] = 0
+    found = measure(truth, "1", traces)
+    assert not found.measured
+    assert "noise before P cannot be measured" in reasons_of(found)["SH"]
 
 
 @pytest.mark.parametrize("listed", [5.8, nan, 0.0])
