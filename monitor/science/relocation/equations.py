@@ -5,7 +5,7 @@ from scipy.sparse import bsr_array, csr_array, eye_array, kron
 from scipy.sparse.linalg import splu
 
 from monitor.numeric import Floats
-from monitor.science.relocation.links import Links, components
+from monitor.science.relocation.links import Links, components, members
 from monitor.science.relocation.readings import Indices
 
 _MOST_GROUPS, _MOST_ROUNDS = 600, 500
@@ -15,23 +15,30 @@ class Equations:
     """Four unknowns to an event: east, north, down and later. Arrays of them are events by 4 by columns."""
 
     def __init__(
-        self, links: Links, slopes: Floats, precision: Floats, cluster: Indices, tether: Floats, brake: Floats
+        self,
+        links: Links,
+        slopes: Floats,
+        precision: Floats,
+        cluster: Indices,
+        tether: Floats,
+        brake: Floats,
+        damping: float,
     ) -> None:
-        """`tether` is each unknown's own precision; an event's step is shortened by 1 + `brake`."""
-        count, event = len(cluster), links.readings.event
-        self._gather = _members(event, count)
-        self._slopes = slopes
-        weighted = links.per_reading(precision)[:, None] * slopes
-        own = np.stack([self._gather @ (weighted * slopes[:, [row]]) for row in range(4)], axis=1)
-        own = (own + tether[:, :, None] * np.eye(4)) * (1 + brake[:, None, None])
+        """`tether` is each unknown's own precision; an event's step is shortened by 1 + `brake`.
+
+        `damping` is the share by which the diagonal is raised.
+        """
+        self._gather, self._slopes, count = links.gather, slopes, len(cluster)
+        own = links.per_event_blocks(links.per_reading(precision)[:, None] * slopes, slopes)
+        own = (own + tether[:, :, None] * np.eye(4)) * (1 + brake[:, None, None] + damping * np.eye(4))
         self._matrix = _assembled(links, own, _coupling(links, slopes, precision))
         self._own_inverse = np.linalg.inv(own)
         self._cluster = cluster + 1
-        self._members = _members(self._cluster, self._cluster.max() + 1)
+        self._members = members(self._cluster, self._cluster.max() + 1)
         self._sizes = np.maximum(np.bincount(self._cluster), 1)[:, None]
         self._is_placed = (cluster >= 0)[:, None, None]
         group = _groups(links.ends, links.per_pair(precision), count)
-        self._coarsen = kron(_members(group, group.max() + 1), eye_array(4), "csr")
+        self._coarsen = kron(members(group, group.max() + 1), eye_array(4), "csr")
         coarse = (self._coarsen @ self._matrix @ self._coarsen.T).tocsc()
         self._coarse = splu(coarse, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
 
@@ -56,7 +63,7 @@ class Equations:
         found, direction = np.zeros_like(left), self._guess(left)
         size = _dot(left, direction)
         goal = tolerance**2 * size
-        for self.rounds in range(_MOST_ROUNDS):
+        for _ in range(_MOST_ROUNDS):
             if (size <= goal + 1e-18).all():
                 break
             change = self.centred(self.times(direction))
@@ -77,11 +84,6 @@ class Equations:
 def _dot(one: Floats, other: Floats) -> Floats:
     dot: Floats = np.einsum("ijk,ijk->k", one, other)
     return dot
-
-
-def _members(label: Indices, count: int) -> csr_array:
-    """The matrix that sums rows by their label."""
-    return csr_array((np.ones(len(label)), (label, np.arange(len(label)))), (count, len(label)))
 
 
 def _coupling(links: Links, slopes: Floats, precision: Floats) -> Floats:

@@ -9,6 +9,7 @@ from monitor.science.relocation.readings import Mask
 from monitor.science.relocation.solver import Solver
 
 _DRAWS_AT_ONCE = 25
+_USUAL_ERROR_KM = 1.0  # of a listed hypocentre
 _POOLED_READINGS = 10  # the say of all events' scatter in one event's, counted in readings
 
 
@@ -27,7 +28,7 @@ def bootstrap(solver: Solver, draws: int, seed: int) -> Floats:
         force = np.stack([equations.force(column) for column in np.transpose(pull)], axis=2)
         # The listed hypocentres err too. They hold what the data leave free, and they set the centroid.
         listed = listed_error * rng.standard_normal(force.shape)
-        centroid = listed - equations.centred(listed)
+        centroid = (listed - equations.centred(listed)) * np.minimum(_USUAL_ERROR_KM / listed_error, 1)
         force += listed / listed_error**2 - equations.times(centroid)
         squares += (equations.solve(force, 0.01) ** 2).sum(axis=2)
     return np.sqrt(squares / draws)

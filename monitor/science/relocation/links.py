@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
-from scipy.sparse import coo_array
+from scipy.sparse import coo_array, csr_array
 from scipy.sparse.csgraph import connected_components
 
 from monitor.numeric import Floats
@@ -49,6 +49,15 @@ class Links:
         return self.readings.is_s[self.measured.first]
 
     @cached_property
+    def has_both_kinds(self) -> bool:
+        return bool(self.measured.is_correlation.any() and not self.measured.is_correlation.all())
+
+    @cached_property
+    def gather(self) -> csr_array:
+        """Sums readings by event."""
+        return members(self.readings.event, len(self.events))
+
+    @cached_property
     def pair_starts(self) -> Indices:
         return np.r_[0, np.bincount(self.pair).cumsum()]
 
@@ -78,6 +87,10 @@ class Links:
             float
         )
 
+    def per_event_blocks(self, one: Floats, other: Floats) -> Floats:
+        """Sums over the readings of the outer products of their rows."""
+        return np.stack([self.gather @ (one * other[:, [row]]) for row in range(4)], axis=1)
+
     def within(self, cluster: Indices) -> Mask:
         """The differences between two events of one cluster."""
         one, other = cluster[self.ends]
@@ -101,6 +114,11 @@ class Links:
         sites = read.wave.max(initial=0) // 2 + 1
         site_count = np.bincount(np.unique(read.event * sites + read.wave // 2) // sites, minlength=count)
         return (np.bincount(read.event, minlength=count) >= LEAST_READINGS) & (site_count >= LEAST_SITES)
+
+
+def members(label: Indices, count: int) -> csr_array:
+    """The matrix that sums rows by their label."""
+    return csr_array((np.ones(len(label)), (label, np.arange(len(label)))), (count, len(label)))
 
 
 def components(one: Indices, other: Indices, count: int) -> Indices:

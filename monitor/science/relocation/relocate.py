@@ -64,6 +64,9 @@ def relocate(
     reasons = np.select(causes, [Reason.NO_DATA, Reason.NO_NEIGHBOUR, Reason.AIRQUAKE, Reason.LOST_LINKS], "")
     dropped += [Dropped(each, Reason(why)) for each, why in zip(events.id, reasons, strict=True) if why]
 
+    if stages:
+        # The errors are those of the weights as estimated: extra weight would feign a hold on whole groups.
+        solver.reweigh(replace(method.stages[-1], correlation_weight=1))
     after = shifted(events, solver.shift)
     rows = np.flatnonzero(solver.cluster >= 0)
     rows = rows[np.argsort(after.time_us[rows], kind="stable")]

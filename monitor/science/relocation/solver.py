@@ -9,11 +9,11 @@ from monitor.science.relocation.links import Links
 from monitor.science.relocation.method import Method, Stage
 from monitor.science.relocation.readings import Mask, Readings
 from monitor.science.relocation.results import StageFit
-from monitor.science.relocation.weights import misfits, weigh
+from monitor.science.relocation.weights import Weights, misfits, shown_share, weigh
 
 LISTED_TIME_ERROR_S = 10.0  # so loose that origin times are free
 UNDER_GROUND_KM = 0.1  # the shallowest start, as a level ray says nothing of depth
-_SETTLED_KM = 0.0005
+_SETTLED_KM, _RETRACE_KM = 0.0005, 0.005
 _RISES_OF_AIRQUAKE = 4
 
 
@@ -32,17 +32,20 @@ class Solver:
         self.shift = np.zeros((count, 4))  # from the listed hypocentre: km east, north and down, and s
         self.shift[:, 2] = np.maximum(UNDER_GROUND_KM - self._most_rise_km, 0)
         self._rises = np.zeros(count, int)
+        self._traced_at = np.full((count, 4), np.inf)
+        self._traced_s, self.slopes = np.zeros(len(links.readings)), np.zeros((len(links.readings), 4))
+        self.weights = Weights(*np.ones((3, len(links.pair))))
         self._trace()
-        self._weigh(Stage(cut=np.inf))
 
     def run(self, stage: Stage) -> StageFit:
-        self._weigh(stage)
+        self.reweigh(stage)
         before = misfits(self.links, self.residual_s, self.weights.weight)
         brake, last, done = np.zeros(len(self.shift)), np.zeros_like(self.shift), 0
+        damping = stage.step_damping if self.links.has_both_kinds else 0.0
         while done < stage.iterations and (self.cluster >= 0).any():
-            step, done = self._step(brake), done + 1
+            step, done = self._step(brake, damping), done + 1
             self._trace()
-            self._weigh(stage)
+            self.reweigh(stage)
             length_km = np.linalg.norm(step[:, :3], axis=1)
             if length_km.max() < _SETTLED_KM:
                 break
@@ -61,23 +64,28 @@ class Solver:
         error_km = np.maximum(self._method.damping_km, np.abs(self.shift[:, :3]))
         return np.column_stack([error_km, np.full(len(error_km), LISTED_TIME_ERROR_S)])
 
-    def equations(self, brake: Floats) -> Equations:
+    def equations(self, brake: Floats, damping: float = 0.0) -> Equations:
         precision, tether = self.weights.precision, self.listed_error**-2
-        return Equations(self.links, self.slopes, precision, self.cluster, tether, brake)
+        return Equations(self.links, self.slopes, precision, self.cluster, tether, brake, damping)
 
     def _trace(self) -> None:
-        measured = self.links.measured
-        time_s, self.slopes = self.links.readings.predict(self._model, self.links.events.depth_km, self.shift)
+        """Rays take most of the time, so those of an event that has hardly moved are only extended."""
+        readings, measured, listed_km = self.links.readings, self.links.measured, self.links.events.depth_km
+        has_moved = np.linalg.norm((self.shift - self._traced_at)[:, :3], axis=1) > _RETRACE_KM
+        self._traced_at[has_moved], rows = self.shift[has_moved], has_moved[readings.event]
+        self._traced_s[rows], self.slopes[rows] = readings[rows].predict(self._model, listed_km, self.shift)
+        time_s = self._traced_s + np.vecdot(self.slopes, (self.shift - self._traced_at)[readings.event])
         self.residual_s = measured.time_s - (time_s[measured.first] - time_s[measured.second])
 
-    def _weigh(self, stage: Stage) -> None:
+    def reweigh(self, stage: Stage) -> None:
         offered = self.links.within(np.where(self.is_airquake, -1, np.minimum(self.cluster, 0)))
-        self.weights = weigh(self.links, self.residual_s, self.shift, offered, stage)
+        shown = shown_share(self.links, self.slopes, self.weights.precision)
+        self.weights = weigh(self.links, self.residual_s, shown, self.shift, offered, stage)
         self.cluster = self.links.clusters(self.weights.weight > 0)
         self.weights.weight[~self.links.within(self.cluster)] = 0
 
-    def _step(self, brake: Floats) -> Floats:
-        equations = self.equations(brake)
+    def _step(self, brake: Floats, damping: float) -> Floats:
+        equations = self.equations(brake, damping)
         force = equations.force(self.links.per_reading(self.weights.precision * self.residual_s, -1))
         force -= self.shift / self.listed_error**2
         # The centroid is off only if its cluster has lost events, or one was kept under the ground.
