@@ -35,12 +35,12 @@ class MethodFlags(TableFlags):
     ] = None
     damping_km: Annotated[
         float | None,
-        _km("--damping", "The error of a starting hypocentre; less holds it closer. Default: 1."),
+        _km("--damping", "The error of a starting hypocentre; less holds it closer. Default: 5."),
     ] = None
     cut: Annotated[
         float | None,
         options.positive_option(
-            "--cut", "SIGMAS", "Residuals beyond this are left out in the end. Default: 6."
+            "--cut", "SIGMAS", "Residuals beyond this are left out in the end. Default: 5."
         ),
     ] = None
     correlation_reach_km: Annotated[
