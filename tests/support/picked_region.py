@@ -7,11 +7,9 @@ import numpy as np
 from monitor.feeds import Batch
 from monitor.records import ALL_TIME, Catalog, Span
 from monitor.records.ellipsoid import offset_km
-from monitor.science.location.simulation import START_US
+from monitor.science.location.simulation import POINTS_KM, POINTS_VP_KM_S, START_US
 from monitor.times import DAY_US
 from tests.support.station import Station, configure
-
-MODEL_CSV = "depth_km,vp\n0,5.0\n2,5.8\n15,6.3\n30,6.8\n33,7.8\n"
 
 
 def day(days):
@@ -26,7 +24,9 @@ def write_network(folder, stations):
     (folder / "stations.csv").write_text(
         "network,station,latitude,longitude,elevation,depth\n" + "".join(lines)
     )
-    (folder / "model.csv").write_text(MODEL_CSV)
+    (folder / "model.csv").write_text(
+        "depth_km,vp\n" + "".join(map("{},{}\n".format, POINTS_KM, POINTS_VP_KM_S))
+    )
 
 
 def picked_config(folder, relocation=None, region=None, **more):

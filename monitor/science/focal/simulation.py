@@ -23,8 +23,8 @@ from monitor.science.stressfield.simulation import noisy_slip, simulate_mechanis
 from monitor.times import SECOND_US
 
 FAULT = (70.0, 85.0)
-# Strike-slip, with S1 level at N100E.
-STRESS = tensors.from_principal(geometry.line_vector([100, 0, 10], [0, 90, 0]), 0.35)
+SHMAX, PHI = 100.0, 0.35  # strike-slip, with S1 level
+STRESS = tensors.from_principal(geometry.line_vector([SHMAX, 0, SHMAX - 90], [0, 90, 0]), PHI)
 _GAIN = 4e8  # counts for each metre a second
 _NODAL = 0.05  # a first motion is not read where the P radiation is weaker than this
 

@@ -13,7 +13,8 @@ from monitor.science.stressfield.geometry import fault_vectors
 from monitor.times import DAY_US, SECOND_US, parse_time
 
 CENTRE = (33.73, 134.37)
-MODEL = VelocityModel.from_points([0, 2, 15, 30, 33], [5.0, 5.8, 6.3, 6.8, 7.8])
+POINTS_KM, POINTS_VP_KM_S = (0, 2, 15, 30, 33), (5.0, 5.8, 6.3, 6.8, 7.8)
+MODEL = VelocityModel.from_points(POINTS_KM, POINTS_VP_KM_S)
 START_US = parse_time("2024-02-06T00:00:00Z")
 _DELAY_S = (0.10, 0.24)  # the scatter of the stations' P and S delays
 _LISTED_ERROR = (0.4, 0.4, 0.8, 0.1)  # a routine catalog's: east, north and down in km, and seconds
