@@ -77,7 +77,7 @@ def note_shift(located: Located, listed: Catalog) -> None:
         and not isnan(each.latitude + each.longitude + each.depth_km)
     ]
     if moves_km:
-        east, north, down = np.median(moves_km, axis=0)
+        east, north, down = np.median(np.array(moves_km, float), axis=0)
         advice = "; check the model and its datum" if hypot(east, north, down) > _LARGE_SHIFT_KM else ""
         note(
             f"the median move from the listed hypocentres is {east:+z.2f} km east, {north:+z.2f} km north "
