@@ -1,6 +1,7 @@
 """The charts that monitor.outputs.panels describes."""
 
 import re
+from dataclasses import replace
 from itertools import cycle
 
 from grafana_foundation_sdk.builders import common, timeseries
@@ -15,6 +16,8 @@ _COLOURS = ("blue", "orange", "purple", "green", "yellow")
 
 
 def chart_of(panel: Panel) -> timeseries.Panel:
+    if panel.is_downward:
+        panel = _as_height(panel)
     queries = list(map(_query_from_zero if panel.starts_at_zero else _query, panel.traces))
     chart = styles.chart(panel.title, panel.caption, panel.unit, queries)
     chart.no_value("No rows in this time range, or not kept for this region")
@@ -23,6 +26,15 @@ def chart_of(panel: Panel) -> timeseries.Panel:
     for trace, colour in zip(panel.traces, cycle(_COLOURS)):
         _style(chart, trace, colour)
     return chart
+
+
+def _as_height(panel: Panel) -> Panel:
+    """Grafana cannot turn an axis over."""
+    traces = tuple(
+        replace(trace, divisor=-trace.divisor, band=trace.band and (trace.band[1], trace.band[0]))
+        for trace in panel.traces
+    )
+    return replace(panel, unit=f"{panel.unit}, negative downward", traces=traces)
 
 
 def _edges(trace: Trace) -> tuple[str, str]:

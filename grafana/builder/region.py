@@ -5,6 +5,7 @@ from grafana_foundation_sdk.builders import dashboard, stat, table, timeseries
 from grafana.builder import frame, styles
 from grafana.builder.charts import chart_of
 from grafana.builder.queries import CURRENT, HORIZON, MODE, REGION, UP_TO_END, Query, columns, last_row
+from grafana.builder.relocation import relocation_panels
 from monitor.outputs.panels import PANELS
 
 _PERCENT = styles.properties({"unit": "percentunit", "decimals": 0})
@@ -21,6 +22,7 @@ def region() -> dashboard.Dashboard:
         _forecasts(),
         _track_record(),
         *map(chart_of, PANELS),
+        *relocation_panels(),
     ]
     return (
         frame.board("region", REGION, panels)

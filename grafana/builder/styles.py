@@ -106,9 +106,16 @@ def shade(panel: timeseries.Panel, lower: str, upper: str, colour: str) -> None:
     panel.override_by_name(upper, properties(edge | {"custom.fillBelowTo": lower, "custom.fillOpacity": 20}))
 
 
-def event_map(where: str) -> geomap.Panel:
+def event_map(
+    where: str,
+    title: str = "Epicentres",
+    series: str = "events",
+    remark: str = "place",
+    which: str = "counted",
+    zoom: int = 12,
+) -> geomap.Panel:
     influxql = (
-        'SELECT "latitude", "longitude", "magnitude", "depth_km", "place" FROM "events" '
+        f'SELECT "latitude", "longitude", "magnitude", "depth_km", "{remark}" FROM "{series}" '
         f"WHERE {where} AND $timeFilter ORDER BY time DESC LIMIT {_MAP_EVENTS}"
     )
     place = common.FrameGeometrySource().mode(kinds.FrameGeometrySourceMode.COORDS)
@@ -121,10 +128,10 @@ def event_map(where: str) -> geomap.Panel:
         .config({"showLegend": False, "style": style | {"opacity": 0.5}})
         .tooltip(True)
     )
-    description = f"The latest {_MAP_EVENTS} counted events in the time range, sized by magnitude."
+    description = f"The latest {_MAP_EVENTS} {which} events in the time range, sized by magnitude."
     return (
-        _filled(geomap.Panel(), "Epicentres", description, [Query(influxql, is_table=True)])
-        .view(geomap.MapViewConfig().id("fit").all_layers(True).padding(10).zoom(12))
+        _filled(geomap.Panel(), title, description, [Query(influxql, is_table=True)])
+        .view(geomap.MapViewConfig().id("fit").all_layers(True).padding(10).zoom(zoom))
         .controls(geomap.ControlsOptions().show_zoom(True).show_attribution(True).show_scale(True))
         .basemap(common.MapLayerOptions().type("default").name("Base map"))
         .layers([markers])

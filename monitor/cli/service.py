@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from monitor.store import Store
 
 USUAL_CONFIG = Path("config.yaml")
+_PICKED_SERIES = ("locations", "first_locations", "migration", "solved_mechanisms")
 
 
 def configuration(path: Path, data_dir: Path | None, verbose: bool = False) -> "Config":
@@ -159,7 +160,7 @@ def export(
     data_dir: options.DataDir = None,
     plot: options.Plot = None,
 ) -> None:
-    """Print one series of a region as CSV. --plot draws the whole region."""
+    """Print one series of a region as CSV. --plot draws the whole region, or its relocated events."""
     first_us, last_us = EARLIEST_US if from_us is None else from_us, LATEST_US if to_us is None else to_us
     if first_us != last_us:
         options.in_order(from_=first_us, to=last_us)
@@ -173,7 +174,11 @@ def export(
     one_of(series, [*(name for name in ALL_SERIES if name != FEEDS.name), tables.ALL_EVENTS], "series")
     with Store.existing(config.data_dir) as store:
         tables.export(sys.stdout, store, region, config.regions[region], series, Span(first_us, last_us + 1))
-        if plot:
+        if plot and config.regions[region].relocation and series in _PICKED_SERIES:
+            from monitor.outputs.swarm_plot import plot_swarm
+
+            plot_swarm(plot, store, region, Span(first_us, last_us + 1))
+        elif plot:
             from monitor.outputs.region_plot import plot_region
 
             plot_region(plot, store, region, config.regions[region], Span(first_us, last_us + 1))

@@ -90,6 +90,8 @@ def _region_lines(region: dict[str, Any]) -> Iterator[str]:
     if strain := region["strain"]:
         yield f"{wording.strain_sentence(strain)}; as of {_ago(strain['age_s'])}"
     yield from _slip_lines(region["slip"], region["slip_link"])
+    if relocation := region.get("relocation"):
+        yield from (relocation["headline"], relocation["tally"])
     if regime := region["regime"]:
         yield from _regime_lines(regime)
     if forecasts := region["forecasts"]:

@@ -29,6 +29,7 @@ class Panel:
     # For lines that count from different origins: each is drawn less its first value in view, without a band.
     starts_at_zero: bool = False
     needs_a_value: bool = False  # the page leaves it out while the latest row has none
+    is_downward: bool = False  # greater values lie lower, as depths do
 
 
 PANELS = (
@@ -109,6 +110,31 @@ PANELS = (
         FEED_UNIT,
         "The record less tides, weather, drift and steps.",
         (Trace("corrected", "strain", "corrected"),),
+    ),
+    Panel(
+        "swarm_depth",
+        "Depth of relocated events",
+        "km",
+        "The line is the median of the active cluster's last 100 events, with its 95% band. "
+        "An error of the velocity model moves all alike, and is not in the band.",
+        (
+            Trace("active cluster", "migration", "depth_km", ("depth_lower_km", "depth_upper_km")),
+            Trace("events", "locations", "depth_km", as_points=True),
+        ),
+        is_downward=True,
+    ),
+    Panel(
+        "migration",
+        "Migration speed",
+        "km a day",
+        "Of the active cluster's centre, with the 95% band. Scatter alone gives some speed: "
+        "it migrates only where the band stays clear of zero, the chart's floor.",
+        (
+            Trace(
+                "speed", "migration", "speed_km_per_day", ("speed_lower_km_per_day", "speed_upper_km_per_day")
+            ),
+        ),
+        is_logarithmic=True,
     ),
     Panel(
         "styles",

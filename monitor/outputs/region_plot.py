@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from monitor.config import RegionSettings
 from monitor.outputs import figures
 from monitor.outputs.figures import BLUE, GREEN, GREY, ORANGE, RED, moments
+from monitor.outputs.swarm_plot import draw_depth_and_speed
 from monitor.records import Span, intersect, subtract
 from monitor.records.rule_names import STALE_FEED
 from monitor.science.strain.record import PARTS
@@ -22,9 +23,11 @@ def plot_region(
         rows = store.results.values(region, series, within, fields)
         return [np.array([row[index] for row in rows], dtype=float) for index in range(len(fields) + 1)]
 
-    count = 4 + bool(settings.driver) + 2 * settings.has_raw_driver
+    count = 4 + bool(settings.driver) + 2 * settings.has_raw_driver + 2 * bool(settings.relocation)
     with figures.panels(path, title or f"{region}: M{settings.m_min:g} or more", count) as axes:
         events, rate, stress, forecast = axes[-4:]
+        if settings.relocation:
+            draw_depth_and_speed(axes[-6], axes[-5], store, region, span)
         figures.draw_events(events, *columns("events", "magnitude"))
 
         time_us, middle, lower, upper, resting = columns(

@@ -9,6 +9,7 @@ from monitor.config import Config, RegionSettings
 from monitor.records import Span, subtract
 from monitor.service.daemon import HEARTBEAT_US
 from monitor.service.health import EXTRA_ANALYSIS, REGION_PARTS
+from monitor.service.relocation_status import read_relocation
 from monitor.store import Row, Store
 from monitor.times import SECOND_US, format_duration, format_second, parse_duration, parse_time
 
@@ -153,6 +154,9 @@ def read_region(config: Config, store: Store, name: str, now_us: int) -> dict[st
         )
         if "note" in fields
     ]
+    if settings.relocation:
+        swarm = next((public_row(row, now_us) for row in store.results.latest(name, "migration")), None)
+        latest |= {"relocation": read_relocation(store, name, now_us), "migration": swarm}
     return {
         "events": store.results.count(name, "events"),
         "other_events": store.results.count(name, "other_events"),

@@ -3,9 +3,12 @@
 from itertools import pairwise
 from typing import Any
 
+import numpy as np
+
 from monitor.analyses import SERIES
 from monitor.outputs import panels
 from monitor.outputs.panels import Panel, Trace
+from monitor.outputs.relocated_scene import latest_mechanisms, scene_of
 from monitor.records import ALL_TIME, Span, merge, subtract
 from monitor.service.status import public_row
 from monitor.store.survey import Envelope
@@ -52,6 +55,25 @@ def history(view: View, region: str, span: Span) -> dict[str, Any]:
             _forecast_panel(view, region, bins),
         ],
         "alerts": [public_row(row, view.now_us) for row in alerts],
+        **({"relocated": _relocated(view, region, span)} if settings.relocation else {}),
+    }
+
+
+def _relocated(view: View, region: str, span: Span) -> dict[str, Any]:
+    mechanisms = latest_mechanisms(view.store, region, span)
+    for each in mechanisms:
+        each["time_ms"] = each.pop("time_us") // 1000
+    if not (scene := scene_of(view.store, region, span)):
+        return {"mechanisms": mechanisms}
+    places_km = np.column_stack([scene.offset_km, scene.along_km]).round(3).tolist()
+    return {
+        "mechanisms": mechanisms,
+        **{key: getattr(scene, key) for key in ("centre", "azimuth", "caption")},
+        "columns": ["time_ms", "magnitude", "depth_km", "east_km", "north_km", "along_km"],
+        "rows": [
+            [time_us // 1000, magnitude, depth_km, *place_km]
+            for (time_us, magnitude, _, _, depth_km), place_km in zip(scene.events, places_km, strict=True)
+        ],
     }
 
 
@@ -108,7 +130,8 @@ def _panel(view: View, region: str, panel: Panel, bins: list[Span], key: str | N
 
 def _chart(panel: Panel, feed: str, traces: list[dict[str, Any]]) -> dict[str, Any]:
     words = {key: getattr(panel, key) for key in ("name", "title", "unit", "caption")}
-    return words | {"scale": "log" if panel.is_logarithmic else "linear", "feed": feed, "traces": traces}
+    scale = "log" if panel.is_logarithmic else "downward" if panel.is_downward else "linear"
+    return words | {"scale": scale, "feed": feed, "traces": traces}
 
 
 def _trace(trace: Trace, envelopes: list[Envelope]) -> dict[str, Any]:

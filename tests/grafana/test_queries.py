@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 from grafana.builder.charts import chart_of
+from grafana.builder.relocation import relocation_panels
 from monitor.outputs.panels import PANELS, Panel, Trace
 from monitor.records import ALL_TIME
 from monitor.service.clock import Clock
@@ -81,6 +82,7 @@ def viewer(tmp_path_factory, influxd, now_us):
 @pytest.mark.parametrize("name", list(dashboards()))
 def test_every_query_has_rows(viewer, name):
     elsewhere = {panel.title for panel in PANELS if panel.name not in CHARTS_HERE}
+    elsewhere |= {panel.build().title for panel in relocation_panels()}
     for title, query in queries(dashboards()[name]):
         if title in elsewhere:
             viewer.rows(query)  # raises unless it is valid

@@ -97,7 +97,7 @@ def after_another(random, count, apart_km):
     return swarm.shifted(np.outer(swarm.days > random.uniform(0.2, 0.8) * DAYS, [apart_km, 0, 0]))
 
 
-# Each makes a swarm from a generator and a count, beside its centre's present speed as a share of 0.3 km a day.
+# What makes each swarm from a generator and a count, and its present speed as a share of 0.3 km a day.
 CASES = {
     "At rest": (at_rest, 0),
     "At rest, with aftershocks": (clustered, 0),

@@ -1,4 +1,4 @@
-"""The swarm's depth and migration, as a row at each relocated event; docs/migration.md explains each field."""
+"""The swarm's depth and migration at each relocated event; docs/migration.md explains each field."""
 
 import numpy as np
 from numpy.typing import ArrayLike

@@ -132,7 +132,7 @@ def place_of(days: Floats, position_km: Floats, errors_km: Floats) -> Place:
 def migration_of(days: Floats, position_km: Floats, errors_km: Floats) -> Migration | None:
     """Arguments as for `place_of`. None if the events are too few, or too bunched in time.
 
-    Windows of the latest events are lengthened until a shorter one contradicts the rates; the sharpest is taken.
+    The window of latest events grows until a shorter one contradicts its rates; the sharpest is taken.
     """
     rising_km, variances = position_km * [1, 1, -1], (errors_km / Z_95) ** 2
     agreeing: list[Migration] = []

@@ -7,7 +7,7 @@ import { ACTIVITY, ago, expected, horizon, isDelayed, number, percent, range, se
 const answer = (tone, question, verdict, ...lines) =>
   html(`section.answer.${tone}`, html("h2", question), html("p.verdict", verdict), lines.map((line) => line && html("p", line)));
 
-function driving(report, { activity, background: rate, stress, strain, slip, regime, trusted }) {
+function driving(report, { activity, background: rate, stress, strain, slip, regime, relocation, trusted }) {
   const [tone, , verdict] = ACTIVITY[activity];
   const lines = rate ? [
     (!trusted || isDelayed(rate)) && html("b", `Last known, ${ago(rate.age_s)}:`),
@@ -23,6 +23,7 @@ function driving(report, { activity, background: rate, stress, strain, slip, reg
     const size = "episode_mw" in slip ? `, Mw ${tenths(slip.episode_mw)} so far` : "";
     lines.push([slip.slipping ? html("b", `Slow slip is under way${size}`) : "No slow slip stands out", ` (${ago(slip.age_s)}).`]);
   }
+  if (relocation) lines.push(sentence(relocation.headline));
   if (regime) {
     const shares = [["reverse", "reverse"], ["normal", "normal"], ["strike_slip", "strike-slip"]]
       .map(([style, label]) => `${Math.round(100 * regime[`${style}_share`])}% ${label}`);
@@ -78,6 +79,7 @@ function trust(report, region) {
     delay && `What has happened since ${time(region.background.time)} is not in them yet.`,
     ...cautions.map(sentence),
     ...ages,
+    region.relocation && sentence(region.relocation.tally),
     health && `Complete from M${tenths(health.completeness)} ± ${health.completeness_error.toFixed(2)}; b-value ${health.b_value.toFixed(2)} ± ${health.b_value_error.toFixed(2)}.`,
   );
 }

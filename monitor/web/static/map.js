@@ -21,6 +21,28 @@ function middle(outline, events) {
   return (Math.atan2(sum(Math.sin), sum(Math.cos)) * 180) / Math.PI;
 }
 
+const dots = (events, kind, place, least, size) =>
+  svg("path", { class: kind, d: events.map((event) => circle(...place(event), size * radius(event.magnitude, least))).join("") });
+
+export function dotsByAge({ from_ms: start, to_ms: end }, events, ...look) {
+  const ageOf = (event) => (AGES.findLast(([, share]) => end - event.time_ms <= share * (end - start)) ?? AGES[0])[0];
+  return AGES.map(([age]) => dots(events.filter((event) => ageOf(event) === age), `quakes ${age}`, ...look));
+}
+
+export const ageKeys = ({ from_ms: start, to_ms: end }) =>
+  AGES.map(([age, share]) => key(`quakes.${age}`, share < 1 ? `last ${duration((share * (end - start)) / 1e3)}` : "earlier")).reverse();
+
+/** A drawing's listeners, which describe the event under the pointer. `place` gives an event's pixels. */
+export function pointing(width, events, place) {
+  const tell = (pointer) => {
+    const box = pointer.currentTarget.getBoundingClientRect();
+    const at = [pointer.clientX - box.left, pointer.clientY - box.top].map((value) => (value * width) / box.width);
+    const event = nearest(events, (each) => Math.hypot(...place(each).map((pixel, axis) => pixel - at[axis])));
+    showTip(pointer, event && describeEvent(event));
+  };
+  return { pointermove: tell, pointerdown: tell, pointerleave: (pointer) => showTip(pointer, null) };
+}
+
 export function mapChart(history, least, width, height) {
   const [counted, others] = ["events", "other_events"].map((series) =>
     eventsOf(history, series).filter(({ latitude, longitude }) => latitude !== null && longitude !== null));
@@ -41,30 +63,18 @@ export function mapChart(history, least, width, height) {
   const meridians = roundTicks(midX - 0.85 * halfX, midX + 0.85 * halfX, across / 75);
   const grid = [...parallels.map((v) => `M${point(LEFT, y(v))}H${width}`), ...meridians.map((v) => `M${point(x(v), 0)}V${down}`)];
   const barKm = +roundStep((perPixel * KM_PER_DEGREE * across) / 9).toPrecision(1);
-  const dots = (events, kind) =>
-    svg("path", { class: kind, d: events.map((e) => circle(x(e.longitude), y(e.latitude), 1.25 * radius(e.magnitude, least))).join("") });
-  const length = history.to_ms - history.from_ms;
-  const ageOf = (event) => (AGES.findLast(([, share]) => history.to_ms - event.time_ms <= share * length) ?? AGES[0])[0];
-
-  const tell = (pointer) => {
-    const box = drawing.getBoundingClientRect();
-    const [atX, atY] = [pointer.clientX - box.left, pointer.clientY - box.top].map((value) => (value * width) / box.width);
-    const event = nearest(all, (e) => Math.hypot(x(e.longitude) - atX, y(e.latitude) - atY));
-    showTip(pointer, event && describeEvent(event));
-  };
+  const place = (event) => [x(event.longitude), y(event.latitude)];
   const drawing = svg(
     "svg",
-    { class: "chart map", viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": "Map of epicentres",
-      pointermove: tell, pointerdown: tell, pointerleave: (pointer) => showTip(pointer, null) },
+    { class: "chart map", viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": "Map of epicentres", ...pointing(width, all, place) },
     svg("path", { class: "grid", d: grid.join("") }),
     parallels.map((v) => svg("text", { x: LEFT - 4, y: y(v) + 4, "text-anchor": "end" }, degrees(v, "NS"))),
     meridians.map((v) => svg("text", { x: x(v), y: height - 5, "text-anchor": "middle" }, degrees(wrap(v), "EW"))),
     history.outline.length > 0 && svg("path", { class: "outline", d: `M${history.outline.map(([a, b]) => point(x(b), y(a))).join("L")}z` }),
-    dots(others, "minor"),
-    AGES.map(([age]) => dots(counted.filter((event) => ageOf(event) === age), `quakes ${age}`)),
+    dots(others, "minor", place, least, 1.25),
+    dotsByAge(history, counted, place, least, 1.25),
     svg("path", { class: "bar", d: `M${LEFT + 8} ${down - 10}v4h${(barKm / KM_PER_DEGREE / perPixel).toFixed(1)}v-4` }),
     svg("text", { x: LEFT + 12, y: down - 11 }, `${barKm} km`),
   );
-  const keys = AGES.map(([age, share]) => key(`quakes.${age}`, share < 1 ? `last ${duration((share * length) / 1e3)}` : "earlier"));
-  return figure("Map", "", keys.reverse(), drawing, `Size shows magnitude.${history.outline.length ? " The dashed line is the region’s edge." : ""}`);
+  return figure("Map", "", ageKeys(history), drawing, `Size shows magnitude.${history.outline.length ? " The dashed line is the region’s edge." : ""}`);
 }

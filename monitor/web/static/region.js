@@ -5,6 +5,7 @@ import { magnitudeChart, panelChart } from "./charts.js";
 import { html, show } from "./dom.js";
 import { alertBadge, banner, failuresCard, feedsCard } from "./health.js";
 import { mapChart } from "./map.js";
+import { relocatedCards } from "./relocated.js";
 import { alertsCard, assumptions, eventsCard, forecastCard, recordCard, scope } from "./tables.js";
 import { time, zone } from "./words.js";
 
@@ -16,7 +17,7 @@ export function regionPage(choice) {
   const name = choice.get("region"), link = (more) => `#${new URLSearchParams({ region: name, ...more })}`;
   const [title, three, ranges, trouble, tables, below] =
     ["title", "answers", "ranges", "stack", "pairs", "stack"].map((kind) => html(`div.${kind}`));
-  const [times, map, lists] = [html("div.column"), html("div"), html("div.stack")];
+  const [times, map, lists] = [html("div.column"), html("div.stack"), html("div.stack")];
   const charts = html("div.charts", times, html("div.column", map, lists));
   let report, history, drawn;
 
@@ -33,7 +34,7 @@ export function regionPage(choice) {
     const width = (node) => Math.max(node.clientWidth - CARD_EDGES_PX, LEAST_WIDTH_PX);
     const setting = { history, zoom, width: width(times) };
     times.replaceChildren(magnitudeChart(setting, least, 220), ...history.panels.map((panel) => panelChart(setting, panel)));
-    map.replaceChildren(mapChart(history, least, width(map), Math.min(width(map), 420)));
+    map.replaceChildren(mapChart(history, least, width(map), Math.min(width(map), 420)), ...relocatedCards(history, width(map)));
   }
 
   function draw() {

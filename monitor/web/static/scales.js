@@ -27,8 +27,9 @@ export function roundTicks(low, high, most, leastStep = 0) {
   return Array.from({ length: Math.floor(high / step) - first + 1 }, (_, index) => +((first + index) * step).toPrecision(12));
 }
 
-/** `kind` is linear, log, or count: logarithmic, but with room for zero. */
+/** `kind` is linear, downward, log, or count: logarithmic, but with room for zero. */
 export function valueScale(kind, values, bottom, top) {
+  if (kind === "downward") return valueScale("linear", values, top, bottom);
   const warp = { linear: (value) => value, log: Math.log10, count: (value) => Math.log10(1 + value) }[kind];
   let [low, high] = extent(values.map(warp).filter(Number.isFinite));
   if (low > high) [low, high] = [0, 1];
