@@ -2,13 +2,15 @@
 
 import numpy as np
 from scipy.sparse import csr_array
+from scipy.special import stdtrit
 
-from monitor.numeric import Floats
+from monitor.numeric import Z_95, Floats
 from monitor.science.relocation.links import Links
 from monitor.science.relocation.readings import Mask
 from monitor.science.relocation.solver import Solver
 
 _DRAWS_AT_ONCE = 25
+_LEAST_MISFIT = 0.5  # of the variance expected, as an event that is listed twice fits its twin exactly
 _USUAL_ERROR_KM = 1.0  # of a listed hypocentre
 _POOLED_READINGS = 10  # the say of all events' scatter in one event's, counted in readings
 
@@ -69,7 +71,9 @@ def _error_sizes(
     freedom = np.maximum(readings - 4, 0.2 * readings)
     misfit = np.bincount(event, squares / np.maximum(degree, 1), count)
     pooled = misfit.sum() / freedom.sum()
-    own = (misfit + _POOLED_READINGS * pooled) / (freedom + _POOLED_READINGS)
+    own = np.maximum((misfit + _POOLED_READINGS * pooled) / (freedom + _POOLED_READINGS), _LEAST_MISFIT)
+    # With two or three events the scatter is itself uncertain.
+    own *= (stdtrit(max(freedom.sum() - freedom.max(), 1), 0.975) / Z_95) ** 2
     variance = links.per_reading(kept * scatter_s**2) / np.maximum(degree, 1)
     single = (1 - shared) * own[links.ends].mean(axis=0)[links.pair]
     return np.sqrt(shared / 2 * own[event] * variance), np.sqrt(single) * scatter_s

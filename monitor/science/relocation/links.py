@@ -13,9 +13,6 @@ from monitor.records import Catalog
 from monitor.records.ellipsoid import offset_km
 from monitor.science.relocation.readings import Indices, Mask, Measured, Readings
 
-# One more than an event's unknowns, so that a misfit can show; and two sites leave a circle of solutions.
-LEAST_READINGS, LEAST_SITES = 5, 3
-
 
 @dataclass(frozen=True, eq=False)
 class Links:
@@ -103,17 +100,12 @@ class Links:
             label = components(*self.ends[:, self.per_pair(kept) >= min_links], len(self.events))
             sizes = np.bincount(label)
             rank = np.argsort(np.argsort(-sizes, kind="stable"))
-            cluster = np.where((sizes[label] > 1) & self._is_placed(kept), rank[label], -1)
+            has_enough = self.readings.suffice(len(self.events), self.per_reading(kept) > 0)
+            cluster = np.where((sizes[label] > 1) & has_enough, rank[label], -1)
             still = kept & self.within(cluster)
             if np.array_equal(still, kept):
                 return cluster
             kept = still
-
-    def _is_placed(self, kept: Mask) -> Mask:
-        read, count = self.readings[self.per_reading(kept) > 0], len(self.events)
-        sites = read.wave.max(initial=0) // 2 + 1
-        site_count = np.bincount(np.unique(read.event * sites + read.wave // 2) // sites, minlength=count)
-        return (np.bincount(read.event, minlength=count) >= LEAST_READINGS) & (site_count >= LEAST_SITES)
 
 
 def members(label: Indices, count: int) -> csr_array:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import repeat
 from typing import NamedTuple
 
@@ -21,6 +22,9 @@ from monitor.times import SECOND_US
 Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]
 
+# One more than an event's unknowns, so that a misfit can show; and two sites leave a circle of solutions.
+_LEAST_READINGS, _LEAST_SITES = 5, 3
+
 
 @dataclass(frozen=True, eq=False)
 class Readings(Columns[tuple[()]]):
@@ -39,6 +43,23 @@ class Readings(Columns[tuple[()]]):
     @property
     def distance_km(self) -> Floats:
         return np.hypot(self.east_km, self.north_km)
+
+    @cached_property
+    def _place(self) -> Indices:
+        """A number for each event and site. It goes by position, as picks and differences name sites apart."""
+        keys = np.stack([self.east_km.round(2), self.north_km.round(2), self.event])
+        order, place = np.lexsort(keys), np.empty(len(self), np.intp)
+        place[order] = np.diff(keys[:, order], prepend=np.nan).any(axis=0).cumsum()
+        return place
+
+    def suffice(self, events: int, kept: Mask | slice = slice(None)) -> Mask:
+        """Whether each of so many events has enough of them to be placed."""
+        event, place = self.event[kept], self._place[kept]
+        waves, sites = (
+            np.bincount(event[np.unique(key, return_index=True)[1]], minlength=events)
+            for key in (2 * place + self.is_s[kept], place)
+        )
+        return (waves >= _LEAST_READINGS) & (sites >= _LEAST_SITES)
 
     def predict(self, model: VelocityModel, listed_depth_km: Floats, shift: Floats) -> tuple[Floats, Floats]:
         """Times from the listed origins, and their slopes, with events moved east, north, down and later."""

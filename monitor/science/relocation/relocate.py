@@ -46,10 +46,12 @@ def relocate(
         events, differences, arrivals, stations, method.max_station_km
     )
     unlisted_names = unlisted_stations, [each for each in unlisted if each not in listed_ids]
-    has_data = np.zeros(len(events), bool)
-    has_data[readings.event[measured.first]] = has_data[readings.event[measured.second]] = True
     picks = picked(events, arrivals, method.max_station_km)
-    has_data[picks.readings.event] = True
+    offered = _joined(readings[readings.distance_km <= method.max_station_km], picks.readings)
+    causes = {
+        Reason.NO_DATA: np.bincount(offered.event, minlength=len(events)) == 0,
+        Reason.FEW_READINGS: ~offered.suffice(len(events)),
+    }
     if differences.is_correlation.all():
         formed = paired(picks, position_km(events), method)
         formed = replace(formed, first=formed.first + len(readings), second=formed.second + len(readings))
@@ -58,15 +60,12 @@ def relocate(
     links = Links.of(events, readings, measured)
     linked = links.clusters(np.ones(len(measured), bool), method.min_links)
     solver = Solver(Links.of(events, links.readings, links.measured[links.within(linked)]), model, method)
-    del links, readings, measured
-    stages = [solver.run(stage) for stage in method.stages if (solver.cluster >= 0).any()]
-    causes = [~has_data, linked < 0, solver.is_airquake, solver.cluster < 0]
-    reasons = np.select(causes, [Reason.NO_DATA, Reason.NO_NEIGHBOUR, Reason.AIRQUAKE, Reason.LOST_LINKS], "")
+    del links, readings, measured, offered
+    stages = solver.solve()
+    causes |= {Reason.NO_NEIGHBOUR: linked < 0, Reason.AIRQUAKE: solver.is_airquake}
+    reasons = np.select([*causes.values(), solver.cluster < 0], [*causes, Reason.LOST_LINKS], "")
     dropped += [Dropped(each, Reason(why)) for each, why in zip(events.id, reasons, strict=True) if why]
 
-    if stages:
-        # The errors are those of the weights as estimated: extra weight would feign a hold on whole groups.
-        solver.reweigh(replace(method.stages[-1], correlation_weight=1))
     after = shifted(events, solver.shift)
     rows = np.flatnonzero(solver.cluster >= 0)
     rows = rows[np.argsort(after.time_us[rows], kind="stable")]

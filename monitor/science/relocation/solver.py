@@ -1,5 +1,7 @@
 """Reweighted Gauss-Newton iterations, stage by stage."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from monitor.numeric import Floats
@@ -37,15 +39,36 @@ class Solver:
         self.weights = Weights(*np.ones((3, len(links.pair))))
         self._trace()
 
-    def run(self, stage: Stage) -> StageFit:
-        self.reweigh(stage)
+    def solve(self) -> list[StageFit]:
+        fits = [self._run(stage) for stage in self._method.stages if (self.cluster >= 0).any()]
+        last = self._method.stages[-1]
+        if (is_lost := self._mostly_cut() & (self.cluster >= 0)).any():
+            self.cluster[is_lost] = -1
+            again = self._run(last)
+            fits[-1] = StageFit(fits[-1].iterations + again.iterations, fits[-1].before, again.after)
+        # The errors follow the weights as estimated: extra weight would feign a hold on whole groups.
+        self._weigh(replace(last, correlation_weight=1))
+        return fits
+
+    def _mostly_cut(self) -> Mask:
+        """A few of any readings fit some place by chance, so over half of one kind must."""
+        links, is_sound = self.links, np.zeros(len(self.shift), bool)
+        fitting = np.abs(self.residual_s) < self._method.stages[-1].cut * self.weights.scatter_s
+        for kind in (links.measured.is_correlation, ~links.measured.is_correlation):
+            own = kind & links.within(self.cluster)
+            given, fitted = (links.gather @ (links.per_reading(each) > 0) for each in (own, own & fitting))
+            is_sound |= 2 * fitted > given
+        return ~is_sound
+
+    def _run(self, stage: Stage) -> StageFit:
+        self._weigh(stage)
         before = misfits(self.links, self.residual_s, self.weights.weight)
         brake, last, done = np.zeros(len(self.shift)), np.zeros_like(self.shift), 0
         damping = stage.step_damping if self.links.has_both_kinds else 0.0
         while done < stage.iterations and (self.cluster >= 0).any():
             step, done = self._step(brake, damping), done + 1
             self._trace()
-            self.reweigh(stage)
+            self._weigh(stage)
             length_km = np.linalg.norm(step[:, :3], axis=1)
             if length_km.max() < _SETTLED_KM:
                 break
@@ -77,7 +100,7 @@ class Solver:
         time_s = self._traced_s + np.vecdot(self.slopes, (self.shift - self._traced_at)[readings.event])
         self.residual_s = measured.time_s - (time_s[measured.first] - time_s[measured.second])
 
-    def reweigh(self, stage: Stage) -> None:
+    def _weigh(self, stage: Stage) -> None:
         offered = self.links.within(np.where(self.is_airquake, -1, np.minimum(self.cluster, 0)))
         shown = shown_share(self.links, self.slopes, self.weights.precision)
         self.weights = weigh(self.links, self.residual_s, shown, self.shift, offered, stage)
