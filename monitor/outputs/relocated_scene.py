@@ -32,7 +32,8 @@ class Scene:
     @property
     def along_km(self) -> Floats:
         turn = np.radians(self.azimuth)
-        return self.offset_km @ np.array([np.sin(turn), np.cos(turn)])
+        along_km: Floats = self.offset_km @ np.array([np.sin(turn), np.cos(turn)])
+        return along_km
 
     @property
     def caption(self) -> str:

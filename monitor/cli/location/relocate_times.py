@@ -1,7 +1,7 @@
 """The differential times that `relocate` is given, checked against its events, stations and picks."""
 
 from collections import Counter
-from dataclasses import fields, replace
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -26,7 +26,7 @@ def read_times(paths: list[Path], start: Start, reverse_cc: bool, flags: TableFl
     files = {path: _matched(path, records_of(path, read_differences, flags, False), start) for path in paths}
     if not files:
         return None
-    catalog = _joined([each for each in files.values() if not each.is_correlation.any()])
+    catalog = Differences.joined([each for each in files.values() if not each.is_correlation.any()])
     if not len(start.arrivals):
         note(
             f"{start.source}: with no picks to check them by, its origin times are taken to be those "
@@ -42,14 +42,7 @@ def read_times(paths: list[Path], start: Start, reverse_cc: bool, flags: TableFl
             reference_s = comparison.from_differences(catalog)
         _check_sign(path, comparison, reference_s, start, reverse_cc)
         checked.append(_on_starting_times(path, comparison, reference_s, start))
-    return _joined(checked)
-
-
-def _joined(parts: list[Differences]) -> Differences:
-    parts = [Differences.from_rows([]), *parts]
-    return Differences(
-        *(np.concatenate([getattr(part, each.name) for part in parts]) for each in fields(Differences))
-    )
+    return Differences.joined(checked)
 
 
 def _matched(path: Path, given: Differences, start: Start) -> Differences:

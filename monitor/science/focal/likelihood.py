@@ -63,7 +63,8 @@ class Polarities:
         """The chance of each first motion by the other readings alone, given the mechanisms' by all."""
         own = 0.5 + self._support(tensors)
         without = own ** -self.votes[:, None]
-        return (own * without) @ chances / (without @ chances)
+        foretold: Floats = (own * without) @ chances / (without @ chances)
+        return foretold
 
     def _support(self, tensors: Singles) -> Singles:
         """The chance of each first motion being as it was read, less a half."""

@@ -47,7 +47,8 @@ def _joined_to_origin(position: Floats) -> NDArray[np.intp]:
     occupied = np.zeros(cells.max(axis=0) - corner + 1, bool)
     occupied[where] = True
     labels = ndimage.label(occupied, np.ones((3, 3, 3)))[0]
-    return near[labels[where] == labels[tuple(-corner)]]
+    joined: NDArray[np.intp] = near[labels[where] == labels[tuple(-corner)]]
+    return joined
 
 
 def _on_origins_patch(position_km: Floats) -> NDArray[np.bool_]:

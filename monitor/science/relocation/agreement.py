@@ -96,7 +96,8 @@ class Comparison:
             distance_km = np.hypot(*offset_km(source.latitude, source.longitude, *site))
             rays = trace(model, wave % 2 == 1, distance_km, source.depth_km, sensor_km)
             times_s[row, known] = rays.time_s[back]
-        return np.subtract(*times_s)
+        difference_s: Floats = times_s[0] - times_s[1]
+        return difference_s
 
     def rebased(self, origins: Catalog) -> Floats:
         """The differences, if they were made with the origin times that these events have."""

@@ -56,7 +56,8 @@ class Links:
 
     @cached_property
     def pair_starts(self) -> Indices:
-        return np.r_[0, np.bincount(self.pair).cumsum()]
+        starts: Indices = np.r_[0, np.bincount(self.pair).cumsum()]
+        return starts
 
     @cached_property
     def _listed_offset_km(self) -> Floats:
@@ -80,9 +81,8 @@ class Links:
 
     def per_event(self, values: Floats | Mask) -> Floats:
         """Sums over the differences."""
-        return np.bincount(self.ends.ravel(), np.tile(self.per_pair(values), 2), len(self.events)).astype(
-            float
-        )
+        sums = np.bincount(self.ends.ravel(), np.tile(self.per_pair(values), 2), len(self.events))
+        return sums.astype(float)
 
     def per_event_blocks(self, one: Floats, other: Floats) -> Floats:
         """Sums over the readings of the outer products of their rows."""
@@ -97,7 +97,8 @@ class Links:
     def clusters(self, kept: Mask, min_links: int = 1) -> Indices:
         """Numbered from 0, the largest first. An event that these differences cannot place gets -1."""
         while True:
-            label = components(*self.ends[:, self.per_pair(kept) >= min_links], len(self.events))
+            one, other = self.ends[:, self.per_pair(kept) >= min_links]
+            label = components(one, other, len(self.events))
             sizes = np.bincount(label)
             rank = np.argsort(np.argsort(-sizes, kind="stable"))
             has_enough = self.readings.suffice(len(self.events), self.per_reading(kept) > 0)

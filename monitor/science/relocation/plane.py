@@ -36,15 +36,14 @@ class Plane(NamedTuple):
     def coordinates_km(self, events: Catalog) -> Floats:
         """Along strike, down dip and across, from the centroid; a row for each event."""
         east, north = offset_km(self.latitude, self.longitude, events.latitude, events.longitude)
-        return (
-            np.column_stack([east, north, events.depth_km - self.depth_km]) @ _axes(self.strike, self.dip).T
-        )
+        offsets: Floats = np.column_stack([east, north, events.depth_km - self.depth_km])
+        return offsets @ _axes(self.strike, self.dip).T
 
 
 def best_plane(events: Catalog, error_km: Floats | None = None, draws: int = 400) -> Plane | None:
     """By least squares across it, with intervals from resampled events. None with too few of them.
 
-    `error_km` holds the events' standard errors east, north and down, which can flatten a cloud by themselves.
+    `error_km` holds standard errors east, north and down, which can flatten a cloud by themselves.
     """
     if (count := len(events)) < LEAST_EVENTS:
         return None
@@ -64,25 +63,14 @@ def best_plane(events: Catalog, error_km: Floats | None = None, draws: int = 400
     )
     # Resampling a few events understates how much they vary.
     turn, tilt, cone = (np.percentile(np.abs(swings), 95, axis=1) * stdtrit(count - 3, 0.975) / Z_95).tolist()
-    length, width, thickness = np.ptp(
-        np.percentile(points @ _axes(strike, dip).T, [2.5, 97.5], axis=0), axis=0
-    ).tolist()
+    ends_km = np.percentile(points @ _axes(strike, dip).T, [2.5, 97.5], axis=0)
+    length, width, thickness = np.ptp(ends_km, axis=0).tolist()
     blur = np.zeros(3) if error_km is None else np.nan_to_num(np.mean(error_km**2, axis=0)) @ vectors**2
     shape = _shape(np.maximum(variances, _POINT_KM**2), blur, count, cone)
     turn = min(turn, 180)
     intervals = (strike - turn, strike + turn), (max(dip - tilt, 0), min(dip + tilt, 180))
-    return Plane(
-        latitude,
-        longitude,
-        float(events.depth_km.mean()),
-        strike,
-        dip,
-        *intervals,
-        length,
-        width,
-        thickness,
-        shape,
-    )
+    centroid = latitude, longitude, float(events.depth_km.mean())
+    return Plane(*centroid, strike, dip, *intervals, length, width, thickness, shape)
 
 
 def _shape(variances: Floats, blur: Floats, count: int, cone: float) -> str:

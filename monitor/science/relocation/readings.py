@@ -46,7 +46,7 @@ class Readings(Columns[tuple[()]]):
 
     @cached_property
     def _place(self) -> Indices:
-        """A number for each event and site. It goes by position, as picks and differences name sites apart."""
+        """A number for each event and site, by position: picks and differences may name a site apart."""
         keys = np.stack([self.east_km.round(2), self.north_km.round(2), self.event])
         order, place = np.lexsort(keys), np.empty(len(self), np.intp)
         place[order] = np.diff(keys[:, order], prepend=np.nan).any(axis=0).cumsum()

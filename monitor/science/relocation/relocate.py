@@ -1,7 +1,6 @@
 """From picks and differences to relocated events."""
 
-from dataclasses import fields, replace
-from typing import TypeVar
+from dataclasses import replace
 
 import numpy as np
 
@@ -16,12 +15,10 @@ from monitor.science.relocation.errors import bootstrap
 from monitor.science.relocation.links import Links
 from monitor.science.relocation.method import Method
 from monitor.science.relocation.pairing import paired
-from monitor.science.relocation.readings import Mask, Measured, Readings, given, picked
+from monitor.science.relocation.readings import Indices, Mask, Measured, Readings, given, picked
 from monitor.science.relocation.results import Dropped, Reason, Relocation, Use
 from monitor.science.relocation.solver import Solver
 from monitor.times import SECOND_US
-
-_Table = TypeVar("_Table", Readings, Measured)
 
 
 def relocate(
@@ -47,7 +44,7 @@ def relocate(
     )
     unlisted_names = unlisted_stations, [each for each in unlisted if each not in listed_ids]
     picks = picked(events, arrivals, method.max_station_km)
-    offered = _joined(readings[readings.distance_km <= method.max_station_km], picks.readings)
+    offered = Readings.joined([readings[readings.distance_km <= method.max_station_km], picks.readings])
     causes = {
         Reason.NO_DATA: np.bincount(offered.event, minlength=len(events)) == 0,
         Reason.FEW_READINGS: ~offered.suffice(len(events)),
@@ -55,7 +52,7 @@ def relocate(
     if differences.is_correlation.all():
         formed = paired(picks, position_km(events), method)
         formed = replace(formed, first=formed.first + len(readings), second=formed.second + len(readings))
-        readings, measured = _joined(readings, picks.readings), _joined(measured, formed)
+        readings, measured = Readings.joined([readings, picks.readings]), Measured.joined([measured, formed])
 
     links = Links.of(events, readings, measured)
     linked = links.clusters(np.ones(len(measured), bool), method.min_links)
@@ -71,9 +68,7 @@ def relocate(
     rows = rows[np.argsort(after.time_us[rows], kind="stable")]
     error = bootstrap(solver, method.draws if len(rows) else 0, method.seed)[rows]
     is_correlation = solver.links.measured.is_correlation
-    catalog, correlation = (
-        Use(*(column[rows] for column in _use(solver, own))) for own in (~is_correlation, is_correlation)
-    )
+    catalog, correlation = (_use(solver, own, rows) for own in (~is_correlation, is_correlation))
     placed = after[rows], events[rows], error[:, :3], error[:, 3], solver.cluster[rows] + 1
     return Relocation(*placed, catalog, correlation, dropped, stages, *unlisted_names)
 
@@ -91,12 +86,9 @@ def shifted(events: Catalog, shift: Floats) -> Catalog:
     return replace(events, time_us=time_us, latitude=latitude, longitude=longitude, depth_km=depth_km)
 
 
-def _joined(one: _Table, other: _Table) -> _Table:
-    return type(one)(*(np.r_[getattr(one, each.name), getattr(other, each.name)] for each in fields(one)))
-
-
-def _use(solver: Solver, own: Mask) -> Use:
+def _use(solver: Solver, own: Mask, rows: Indices) -> Use:
     links, kept = solver.links, own & solver.kept
     p_count, s_count = (links.per_event(kept & wave).astype(np.int64) for wave in (~links.is_s, links.is_s))
     count = np.where(p_count + s_count, p_count + s_count, np.nan)
-    return Use(p_count, s_count, np.sqrt(links.per_event(kept * solver.residual_s**2) / count))
+    rms_s = np.sqrt(links.per_event(kept * solver.residual_s**2) / count)
+    return Use(p_count[rows], s_count[rows], rms_s[rows])

@@ -16,8 +16,8 @@ from monitor.science.relocation.method import Method
 from monitor.science.relocation.readings import Indices, Picked, picked
 from monitor.science.relocation.relocate import position_km, shifted
 from monitor.science.relocation.results import Dropped, Reason
-from monitor.science.relocation.solver import UNDER_GROUND_KM, ground_km
 from monitor.science.relocation.single_fit import best_fit, reference_of
+from monitor.science.relocation.solver import UNDER_GROUND_KM, ground_km
 
 _CANDIDATES = 6  # for each neighbour wanted, as some are ill linked and the start is rough
 _AT_GROUND_KM = 0.01

@@ -27,7 +27,7 @@ class Reference(NamedTuple):
 
 
 def reference_of(own: Picked, residual_s: Floats, weight: Floats, cut: float) -> Reference:
-    shared = weight.any(axis=0)
+    shared = np.flatnonzero(weight.any(axis=0))
     residual_s, weight = residual_s[:, shared], weight[:, shared]
     middle_s = np.nanmedian(residual_s, axis=0)
     sizes_s = np.abs(residual_s - middle_s) * weight
@@ -42,7 +42,7 @@ def reference_of(own: Picked, residual_s: Floats, weight: Floats, cut: float) ->
     mean_s = np.nansum(residual_s * weight**2, axis=0) / precision
     deviation_s = residual_s - mean_s
     # Each neighbour was itself fitted, with four unknowns.
-    freedom = max(np.count_nonzero(weight) - len(mean_s) - 4 * (len(weight) - 1), 0)
+    freedom = max(int(np.count_nonzero(weight)) - len(mean_s) - 4 * (len(weight) - 1), 0)
     squares = np.nansum((deviation_s * weight) ** 2) + _USUAL_PICK_ERROR_S**2 / (freedom + 1)
     scatter_s = max(np.sqrt(squares / (freedom + 1)), _LEAST_PICK_ERROR_S)
     own_weight = 1 / np.sqrt(own.weight[shared] ** -2 + 1 / precision)
@@ -90,9 +90,8 @@ class Fit:
 
     @property
     def leverage(self) -> Floats:
-        leverage: Floats = (np.linalg.qr(self._slopes * self._reference.picks.weight[:, None])[0] ** 2).sum(
-            axis=1
-        )
+        basis = np.linalg.qr(self._slopes * self._reference.picks.weight[:, None])[0]
+        leverage: Floats = (basis**2).sum(axis=1)
         return leverage
 
     def settle(self, stated: Floats, cut: float) -> None:

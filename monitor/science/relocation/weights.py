@@ -75,7 +75,8 @@ def outlier_weight(sigmas: Floats, cut: float) -> Floats:
 
 
 def _taper(share: Floats, power: int) -> Floats:
-    return (1 - np.minimum(share, 1) ** power) ** power
+    weight: Floats = (1 - np.minimum(share, 1) ** power) ** power
+    return weight
 
 
 def _scatter_s(size_s: Floats, separation_km: Floats, is_s: Mask) -> Floats:
