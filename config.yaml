@@ -53,6 +53,10 @@ regions:
     catalog: usgs
     box: {south: 32.9, north: 33.4, west: -115.85, east: -115.45}  # the Brawley seismic zone
     m_min: 1.5  # a cautious guess; `quake-monitor status` says if the catalog is incomplete there
+    # With a feed that has `picks: true`, relocate the events, follow the swarm's migration and solve
+    # mechanisms; see docs/picks.md. The two files are the network's own, and are not shipped.
+    # relocation: {stations: stations.xml, model: velocity.csv}
+    # mechanisms: {least_polarities: 8}
 
 # Copy the results to InfluxDB. For versions 2 and 3, give `bucket`, `org` and `token` instead of `database`.
 # influxdb:

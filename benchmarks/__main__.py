@@ -24,6 +24,7 @@ NAMES = (
     "regime",
     "stress_drop",
     "locate",
+    "relocate",
     "migration",
     "mechanisms",
     "mechanism_errors",

@@ -4,8 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from monitor.errors import InputError
-from monitor.formats import write_csv
+from monitor.cli.saving import save_csv
 from monitor.formats.writing import CATALOG_HEADER
 from monitor.records import Catalog
 from monitor.science import Observations
@@ -27,10 +26,4 @@ def write_declustered(path: Path, events: Catalog, data: Observations, trace: Tr
         (format_time(event.time_us), *event[1:], float(f"{chance:.6g}"), label)
         for event, chance, label in zip(events[fitted], chances, labels, strict=True)
     )
-    try:
-        with path.open("w", encoding="utf-8", newline="") as file:
-            write_csv(file, [*CATALOG_HEADER, "background_probability", "background"], rows)
-    except OSError as error:
-        raise InputError(
-            f"--declustered: cannot write {path} ({error.strerror}); choose another place"
-        ) from None
+    save_csv(path, [*CATALOG_HEADER, "background_probability", "background"], rows)

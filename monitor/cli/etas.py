@@ -9,6 +9,7 @@ import typer
 from monitor.cli import options
 from monitor.cli.etas_input import EtasInput
 from monitor.cli.printing import note, print_json, progress
+from monitor.cli.saving import refuse_overwriting
 from monitor.errors import InputError
 from monitor.times import DAY_US, format_duration, format_time
 
@@ -29,10 +30,7 @@ MaskMissed = Annotated[
     typer.Option("--mask-missed", help="Leave out the time after each large event, when events are missed."),
 ]
 Declustered = Annotated[
-    Path | None,
-    options.parsed(
-        "--declustered", options.output_path, "FILE", "Also save each event's chance of being background."
-    ),
+    Path | None, options.output_option("--declustered", "Also save each event's chance of being background.")
 ]
 
 
@@ -47,10 +45,7 @@ def fit(
 ) -> None:
     """Fit a model. Events before --from only trigger others."""
     options.in_order(from_=given.from_us, to=to_us)
-    if declustered and declustered.exists():
-        for source in (given.file, given.driver):
-            if source and source.exists() and source.samefile(declustered):
-                raise InputError(f"--declustered would overwrite {source}; choose another name")
+    refuse_overwriting({"--declustered": declustered}, (given.file, given.driver))
     events, data = given.read(to_us, gaps, mask_missed)
     fitted = given.fit(data, to_us, "fit")
     residuals = fitted.residual_test()

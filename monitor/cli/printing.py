@@ -16,7 +16,11 @@ def note(text: str) -> None:
 
 
 def print_json(document: object) -> None:
-    print(json.dumps(_finite(document), indent=2, ensure_ascii=False, allow_nan=False))
+    print(json_text(document))
+
+
+def json_text(document: object) -> str:
+    return json.dumps(_finite(document), indent=2, ensure_ascii=False, allow_nan=False)
 
 
 def _finite(value: object) -> object:

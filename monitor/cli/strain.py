@@ -9,6 +9,7 @@ import typer
 
 from monitor.cli import options
 from monitor.cli.printing import note, progress
+from monitor.cli.saving import refuse_overwriting, save_json
 from monitor.cli.table_flags import TableFlags
 from monitor.errors import InputError
 from monitor.times import DAY_US, format_time
@@ -54,16 +55,13 @@ def correct(
     column: Annotated[
         str | None, typer.Option(metavar="NAME", help="The column of the values, or JMA's station.")
     ] = None,
-    report: Annotated[Path | None, options.file_option("Also save the fitted coefficients as JSON.")] = None,
+    report: Annotated[
+        Path | None, options.output_option("--report", "Also save the fitted coefficients as JSON.")
+    ] = None,
     plot: options.Plot = None,
 ) -> None:
     """Print a record without its tide, weather, drift and steps, and each part that was removed."""
-    if report and (report.is_dir() or not report.parent.is_dir()):
-        raise InputError(f"--report: cannot write {report}; name a file in a folder that exists")
-    if report and report.resolve() in [
-        each.resolve() for each in (file, catalog, pressure, rain, neighbour) if each
-    ]:
-        raise InputError(f"--report: {report} is one of the inputs; choose another name")
+    refuse_overwriting({"--report": report, "--plot": plot}, (file, catalog, pressure, rain, neighbour))
     from dataclasses import fields
 
     import numpy as np
@@ -92,9 +90,7 @@ def correct(
     for text in strain_report.sentences(record, result, fit, summary):
         note(text)
     if report:
-        strain_report.save(
-            report, {"latitude": latitude, "longitude": longitude, "causal": causal, **summary}
-        )
+        save_json(report, {"latitude": latitude, "longitude": longitude, "causal": causal, **summary})
     others = [each.name for each in fields(result) if each.name not in ("time_days", "corrected")]
     # Far below the noise, in any unit.
     decimals = 4 - int(np.floor(np.log10(fit.noise.sd(1))))

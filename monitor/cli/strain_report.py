@@ -1,15 +1,12 @@
 """What a correction found, as JSON and as notes."""
 
-import json
 import math
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from monitor.errors import InputError
 from monitor.science.strain import Corrected, Fit, Record
 from monitor.science.strain.model import Coefficient, Response
 from monitor.times import DAY_US, format_second
@@ -55,13 +52,6 @@ def summarise(
         "noise_level": float(np.median(levels)) if len(levels) else None,
         "provisional": bool(result.provisional[-1]),
     }
-
-
-def save(path: Path, summary: dict[str, Any]) -> None:
-    try:
-        path.write_text(json.dumps(summary, indent=2, allow_nan=False) + "\n", encoding="utf-8")
-    except OSError as error:
-        raise InputError(f"--report: cannot write {path} ({error.strerror}); choose another place") from None
 
 
 def _said(found: Coefficient | Response) -> str:

@@ -13,7 +13,7 @@ from monitor.outputs.figures import BLUE, GREY, ORANGE, RED, moments, panels
 from monitor.records import Catalog
 from monitor.records.ellipsoid import offset_km
 from monitor.records.sphere import mean_position
-from monitor.science.relocation.plane import Plane, best_plane
+from monitor.science.relocation.plane import Plane
 from monitor.science.relocation.results import Relocation
 from monitor.times import DAY_US
 
@@ -27,7 +27,7 @@ _LEAST_SPAN_KM = 0.05
 def plot_relocation(path: Path, result: Relocation, cluster: int = 1) -> None:
     own, has_others = result.cluster == cluster, bool(result.cluster.max() > 1)
     before, after = result.listed[own], result.events[own]
-    plane = found if (found := best_plane(after)) and found.is_plane else None
+    plane = found if (found := result.plane_of(cluster)) and found.is_plane else None
     strike = plane.strike if plane else _trend(after)
     centre = _centre(after)
     points = [_placed(_local(events, centre), strike) for events in (before, after)]

@@ -101,7 +101,7 @@ def test_an_event_with_many_wrong_picks_is_named(cli, truth):
     [
         ("--p-and-s 9", "could be located"),
         ("--vp-vs 0.58", "1.73"),
-        ("--residuals picks.csv", "overwritten"),
+        ("--residuals picks.csv", "would overwrite picks.csv"),
         ("--stations other.csv", "lists none of the stations"),
         ("--corrections other.csv", "no correction for any"),
     ],

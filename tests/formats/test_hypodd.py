@@ -36,7 +36,9 @@ def test_correlation_times_lose_their_origin_correction():
     assert "left out 1 pair whose origin-time correction is -999" in reading.notes[0]
 
 
-@pytest.mark.parametrize("data", [gzip.compress(CT.encode(), mtime=0), CT.replace("\n", "\r\n").encode("utf-16")])
+@pytest.mark.parametrize(
+    "data", [gzip.compress(CT.encode(), mtime=0), CT.replace("\n", "\r\n").encode("utf-16")]
+)
 def test_catalog_times_are_the_first_less_the_second(data):
     reading = read_differences(data, "sample")
     assert list(reading.records) == [

@@ -1,15 +1,15 @@
 """`locate`: hypocentres from picks, with station corrections."""
 
 import sys
-from collections.abc import Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from monitor.cli import options
 from monitor.cli.location import inputs
 from monitor.cli.printing import progress
+from monitor.cli.saving import refuse_overwriting, save_text, saving
 from monitor.cli.table_flags import TableFlags
 from monitor.errors import InputError
 
@@ -21,10 +21,6 @@ def _depth_km(text: str) -> float:
     if not -9 <= (value := options.number(text)) < 700:
         raise InputError(f"{text!r} is not a depth; give one in km below sea level, under 700")
     return value
-
-
-def _saved(flag: str, description: str) -> Any:
-    return options.parsed(flag, options.output_path, "FILE", description)
 
 
 @options.with_flags_of(TableFlags)
@@ -59,10 +55,15 @@ def locate(
         float | None, options.parsed("--fixed-depth", _depth_km, "KM", "Hold every event at this depth.")
     ] = None,
     save_corrections: Annotated[
-        Path | None, _saved("--save-corrections", "Save the station corrections, for --corrections.")
+        Path | None,
+        options.output_option("--save-corrections", "Save the station corrections, for --corrections."),
     ] = None,
-    residuals: Annotated[Path | None, _saved("--residuals", "Save each pick's ray and residual.")] = None,
-    quakeml: Annotated[Path | None, _saved("--quakeml", "Also save the results as QuakeML.")] = None,
+    residuals: Annotated[
+        Path | None, options.output_option("--residuals", "Save each pick's ray and residual.")
+    ] = None,
+    quakeml: Annotated[
+        Path | None, options.output_option("--quakeml", "Also save the results as QuakeML.")
+    ] = None,
     plot: options.Plot = None,
 ) -> None:
     """Locate events from their picks, with station corrections and 95% errors."""
@@ -71,8 +72,9 @@ def locate(
     from monitor.science.location.corrections import locate_all
     from monitor.science.location.hypocentre import Rules
 
-    _refuse_to_overwrite((picks, stations, model), (save_corrections, residuals, quakeml))
-    _refuse_to_overwrite((corrections,), (residuals, quakeml))
+    outputs = {"--residuals": residuals, "--quakeml": quakeml, "--plot": plot}
+    refuse_overwriting(outputs | {"--save-corrections": save_corrections}, (picks, stations, model))
+    refuse_overwriting(outputs, [corrections])  # which may be improved in place
     given = inputs.read_inputs(picks, stations, model, vp_vs, tables)
     known = _corrections_of(corrections, given, tables) if corrections else None
     rules = Rules(
@@ -89,23 +91,20 @@ def locate(
     report.note_fit(located, is_asked_to_correct=rounds != 0)
     report.note_shift(located, given.events)
     events = report.events_of(located, given.events)
-    report.save(save_corrections, lambda file: write_corrections(file, located.corrections))
-    report.save(residuals, lambda file: report.write_residuals(file, events, located))
-    report.save(quakeml, lambda file: file.write(report.as_quakeml(events, located, given.picks)))
+    if save_corrections:
+        with saving(save_corrections) as stream:
+            write_corrections(stream, located.corrections)
+    if residuals:
+        with saving(residuals) as stream:
+            report.write_residuals(stream, events, located)
+    if quakeml:
+        save_text(quakeml, report.as_quakeml(events, located, given.picks))
     if plot:
         from monitor.outputs.location_plot import plot_locations
 
         plot_locations(plot, picks.name, located)
     # Last, so that a reader that stops early, such as `head`, costs none of the files.
     report.write_events(sys.stdout, events, located)
-
-
-def _refuse_to_overwrite(read: Iterable[Path | None], written: Iterable[Path | None]) -> None:
-    taken = {path.resolve() for path in read if path}
-    for path in filter(None, written):
-        if path.resolve() in taken:
-            raise InputError(f"{path} is named twice, and would be overwritten; choose another name")
-        taken.add(path.resolve())
 
 
 def _corrections_of(path: Path, given: inputs.Inputs, tables: TableFlags) -> "Corrections":

@@ -1,16 +1,14 @@
 """What `locate` prints and saves."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from math import hypot, isnan, sqrt
-from pathlib import Path
 from typing import TextIO
 
 import numpy as np
 
 from monitor.cli.location.inputs import Inputs, some_of
 from monitor.cli.printing import note
-from monitor.errors import InputError
 from monitor.formats import write_csv
 from monitor.formats.quakeml_writing import Phase, Quality, Solution, write_quakeml
 from monitor.formats.writing import CATALOG_HEADER
@@ -174,13 +172,3 @@ def _solution(event: Event, found: Hypocentre, by_time: dict[tuple[str, str, int
         method="locate",
         remark="" if found.depth_status is DepthStatus.FREE else f"depth: {found.depth_status}",
     )
-
-
-def save(path: Path | None, write: Callable[[TextIO], object]) -> None:
-    if path is None:
-        return
-    try:
-        with path.open("w", encoding="utf-8", newline="") as file:
-            write(file)
-    except OSError as error:
-        raise InputError(f"cannot write {path} ({error.strerror}); choose another place") from None

@@ -14,15 +14,12 @@ from monitor.cli import options
 from monitor.cli.location.inputs import ModelFile, StationsFile, VpVs
 from monitor.cli.location.relocate_flags import MethodFlags
 from monitor.cli.printing import progress
+from monitor.cli.saving import refuse_overwriting, save_csv, save_json
 from monitor.errors import InputError
 
 
 def _files(description: str, *flags: str) -> Any:
     return typer.Option(*flags, metavar="FILE", help=description)
-
-
-def _output(flag: str, description: str) -> Any:
-    return options.parsed(flag, options.output_path, "FILE", description)
 
 
 @contextmanager
@@ -63,10 +60,14 @@ def relocate(
         bool, typer.Option("--reverse-cc", help="For correlation times that are event 2 less event 1.")
     ] = False,
     vp_vs: VpVs = None,
-    quakeml: Annotated[Path | None, _output("--quakeml", "Also save the events as QuakeML.")] = None,
-    report: Annotated[Path | None, _output("--report", "Also save RMS, clusters and planes as JSON.")] = None,
+    quakeml: Annotated[
+        Path | None, options.output_option("--quakeml", "Also save the events as QuakeML.")
+    ] = None,
+    report: Annotated[
+        Path | None, options.output_option("--report", "Also save RMS, clusters and planes as JSON.")
+    ] = None,
     dropped: Annotated[
-        Path | None, _output("--dropped", "Also save the dropped events, and why, as CSV.")
+        Path | None, options.output_option("--dropped", "Also save the dropped events, and why, as CSV.")
     ] = None,
     plot: options.Plot = None,
     plot_cluster: Annotated[
@@ -76,7 +77,7 @@ def relocate(
     """Sharpen hypocentres relative to each other by double differences, and print them with 95% errors."""
     timed = [*(ct or ()), *(cc or ())]
     outputs = {"--quakeml": quakeml, "--report": report, "--dropped": dropped, "--plot": plot}
-    _refuse_overwriting(outputs, [picks, stations, model, events, *timed])
+    refuse_overwriting(outputs, [picks, stations, model, events, *timed])
     from monitor.cli.location import relocate_output, relocate_report
     from monitor.cli.location.relocate_input import read_start
     from monitor.cli.location.relocate_times import read_times
@@ -88,7 +89,7 @@ def relocate(
         result = solve(start.events, start.arrivals, start.model, differences, start.stations, flags.method())
     reasons = start.dropped | {each.id: str(each.reason) for each in result.dropped}
     if dropped:
-        relocate_output.save_dropped(dropped, reasons)
+        save_csv(dropped, ("id", "reason"), reasons.items())
     relocate_report.note_dropped(reasons, is_saved=bool(dropped))
     if not len(result.events):
         raise InputError(
@@ -99,7 +100,7 @@ def relocate(
     if quakeml:
         relocate_output.save_quakeml(quakeml, result, start.picks)
     if report:
-        relocate_output.save_json(report, relocate_report.summary(result, reasons))
+        save_json(report, relocate_report.summary(result, reasons))
     relocate_output.write_table(sys.stdout, result)
     if plot and plot_cluster > result.cluster.max():
         raise InputError(f"--plot-cluster: the last cluster is {result.cluster.max()}; choose up to that")
@@ -107,12 +108,3 @@ def relocate(
         from monitor.outputs.relocation_plot import plot_relocation
 
         plot_relocation(plot, result, plot_cluster)
-
-
-def _refuse_overwriting(outputs: dict[str, Path | None], inputs: list[Path | None]) -> None:
-    taken = {path.resolve(): "one of the inputs" for path in inputs if path}
-    for flag, path in outputs.items():
-        if path and path.resolve() in taken:
-            raise InputError(f"{flag}: {path} is {taken[path.resolve()]}; choose another name")
-        if path:
-            taken[path.resolve()] = f"also given to {flag}"

@@ -1,14 +1,12 @@
 """The table and the files that `relocate` writes."""
 
-import io
-import json
 from collections import defaultdict
 from pathlib import Path
-from typing import Any, TextIO
+from typing import TextIO
 
 import numpy as np
 
-from monitor.errors import InputError
+from monitor.cli.saving import save_text
 from monitor.formats import write_csv
 from monitor.formats.quakeml_writing import Phase, Quality, Solution, write_quakeml
 from monitor.formats.writing import CATALOG_HEADER
@@ -64,20 +62,4 @@ def save_quakeml(path: Path, result: Relocation, picks: Picks) -> None:
         )
         for row, event in enumerate(result.events)
     )
-    _save("--quakeml", path, write_quakeml(solutions))
-
-
-def save_dropped(path: Path, reasons: dict[str, str]) -> None:
-    write_csv(text := io.StringIO(), ("id", "reason"), reasons.items())
-    _save("--dropped", path, text.getvalue().encode(errors="surrogateescape"))
-
-
-def save_json(path: Path, document: dict[str, Any]) -> None:
-    _save("--report", path, (json.dumps(document, indent=2, allow_nan=False) + "\n").encode())
-
-
-def _save(flag: str, path: Path, data: bytes) -> None:
-    try:
-        path.write_bytes(data)
-    except OSError as error:
-        raise InputError(f"{flag}: cannot write {path} ({error.strerror}); choose another place") from None
+    save_text(path, write_quakeml(solutions).decode())

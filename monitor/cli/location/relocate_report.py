@@ -10,7 +10,7 @@ from monitor.cli.location.inputs import some_of
 from monitor.cli.printing import note
 from monitor.formats.reading import counted
 from monitor.numeric import Z_95
-from monitor.science.relocation.plane import Plane, best_plane
+from monitor.science.relocation.plane import Plane
 from monitor.science.relocation.results import Misfit, Misfits, Relocation
 
 _CLUSTERS_NOTED = 3
@@ -47,8 +47,8 @@ def note_result(result: Relocation) -> None:
             note(f"{kind} times: none of {after.offered:,} kept")
     _note_doubts(result.stages[-1].after)
     for number in range(1, min(clusters, _CLUSTERS_NOTED) + 1):
-        events = result.events[result.cluster == number]
-        note(f"cluster {number}, {counted(len(events), 'event')}: {_described(best_plane(events))}")
+        events = counted(int(np.sum(result.cluster == number)), "event")
+        note(f"cluster {number}, {events}: {_described(result.plane_of(number))}")
 
 
 def _note_doubts(fit: Misfits) -> None:
@@ -95,7 +95,7 @@ def _misfit(misfit: Misfit) -> dict[str, Any]:
 
 def _cluster(result: Relocation, number: int) -> dict[str, Any]:
     own = result.cluster == number
-    plane = best_plane(result.events[own])
+    plane = result.plane_of(number)
     errors_km = Z_95 * np.median(result.error_km[own], axis=0)
     return {
         "cluster": number,

@@ -10,6 +10,7 @@ import typer
 from monitor.cli import options
 from monitor.cli.mechanisms.selection import Selection
 from monitor.cli.printing import note, print_json, progress
+from monitor.cli.saving import refuse_overwriting, save_csv
 from monitor.errors import InputError
 from monitor.times import format_time
 
@@ -60,8 +61,7 @@ def invert(
     """The principal stress axes and phi, with 95% regions, by Michael's inversion."""
     from monitor.science.stressfield import inversion
 
-    if misfits and misfits.exists() and file.exists() and misfits.samefile(file):
-        raise InputError(f"--misfits would overwrite {file}; choose another name")
+    refuse_overwriting({"--misfits": misfits, "--plot": plot}, [file])
     found = selection.read(file)
     with progress("inverting"):
         field = inversion.invert(
@@ -115,7 +115,6 @@ def _summary(found: "Mechanisms", field: "StressField") -> dict[str, object]:
 def _save_misfits(path: Path, found: "Mechanisms", field: "StressField") -> None:
     import numpy as np
 
-    from monitor.formats.writing import write_csv
     from monitor.science.stressfield import geometry, tensors
 
     listed = found.strike, found.dip, found.rake
@@ -135,6 +134,5 @@ def _save_misfits(path: Path, found: "Mechanisms", field: "StressField") -> None
         "instability": tensors.instability(field.tensor, normal, field.friction).round(3),
         "style": geometry.frohlich_class(*listed),
     }
-    with path.open("w", encoding="utf-8", newline="") as stream:
-        cells = (np.asarray(column).tolist() for column in columns.values())
-        write_csv(stream, list(columns), zip(*cells, strict=True))
+    cells = (np.asarray(column).tolist() for column in columns.values())
+    save_csv(path, list(columns), zip(*cells, strict=True))

@@ -2,13 +2,14 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
 from monitor.cli import options
 from monitor.cli.location.inputs import VpVs
 from monitor.cli.printing import note, progress
+from monitor.cli.saving import refuse_overwriting
 from monitor.cli.table_flags import TableFlags
 from monitor.errors import InputError
 
@@ -16,10 +17,6 @@ if TYPE_CHECKING:
     from monitor.records.radiation import RayReadings
     from monitor.science.focal.corrections import Solved
     from monitor.science.focal.method import Method
-
-
-def _output(flag: str, description: str) -> Any:
-    return options.parsed(flag, options.output_path, "FILE", description)
 
 
 @dataclass(frozen=True)
@@ -75,12 +72,15 @@ def solve(
         bool, typer.Option("--no-corrections", help="Estimate no station corrections of amplitudes.")
     ] = False,
     save_corrections: Annotated[
-        Path | None, _output("--save-corrections", "Save the estimated ones.")
+        Path | None, options.output_option("--save-corrections", "Save the estimated ones.")
     ] = None,
     near_best: Annotated[
-        Path | None, _output("--near-best", "Also save all mechanisms within 1.1 of the least misfit.")
+        Path | None,
+        options.output_option("--near-best", "Also save all mechanisms within 1.1 of the least misfit."),
     ] = None,
-    quakeml: Annotated[Path | None, _output("--quakeml", "Also save the solutions as QuakeML.")] = None,
+    quakeml: Annotated[
+        Path | None, options.output_option("--quakeml", "Also save the solutions as QuakeML.")
+    ] = None,
     plot: options.Plot = None,
 ) -> None:
     """Focal mechanisms from first motions, with S/P ratios or spectral levels where there are any."""
@@ -94,7 +94,7 @@ def solve(
     if save_corrections and not estimates:
         raise InputError("--save-corrections saves estimates, and the other flags turn them off; drop one")
     outputs = {"--save-corrections": save_corrections, "--near-best": near_best, "--quakeml": quakeml}
-    _refuse_overwriting(outputs | {"--plot": plot}, sources.paths())
+    refuse_overwriting(outputs | {"--plot": plot}, sources.paths())
 
     observed = read_observations(sources)
     if estimates and not save_corrections and observed.has_corrected_ratios and not observed.has_levels:
@@ -104,7 +104,6 @@ def solve(
     solved = _solved(observed.readings, method, estimates)
     solve_notes.report(solved, observed, sources)
     solutions = sorted(solved.solutions, key=lambda each: observed.event(each.event_id).time_us)
-    solve_output.print_solutions(solutions, observed)
     if save_corrections:
         solve_output.save_corrections(save_corrections, solved.corrections, method)
     if near_best:
@@ -113,6 +112,7 @@ def solve(
         solve_output.save_quakeml(quakeml, solutions, observed)
     if plot:
         solve_output.save_plots(plot, sources.file.name, solutions)
+    solve_output.print_solutions(solutions, observed)
 
 
 def _solved(readings: "RayReadings", method: "Method", estimates_corrections: bool) -> "Solved":
@@ -126,11 +126,3 @@ def _solved(readings: "RayReadings", method: "Method", estimates_corrections: bo
     solutions = [each for each in results if isinstance(each, solution.Solution)]
     unsolved = [each for each in results if isinstance(each, solution.Unsolved)]
     return corrections.Solved(solutions, unsolved, [], corrections.likely_reversals(solutions))
-
-
-def _refuse_overwriting(outputs: dict[str, Path | None], inputs: list[Path]) -> None:
-    taken = {path.resolve() for path in inputs}
-    for flag, path in outputs.items():
-        if path and path.resolve() in taken:
-            raise InputError(f"{flag} would overwrite {path}; choose another name")
-        taken |= {path.resolve()} if path else set()

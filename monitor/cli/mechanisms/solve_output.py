@@ -1,14 +1,13 @@
 """The table that `mechanisms solve` prints, and the files that it saves."""
 
-import io
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from math import isnan, nan
 from pathlib import Path
 
 from monitor.cli.mechanisms.solve_input import Observations
 from monitor.cli.printing import note
-from monitor.errors import InputError
+from monitor.cli.saving import save_csv, save_text
 from monitor.formats import amplitude_corrections, write_csv
 from monitor.records import UNKNOWN_TIME_US, Event
 from monitor.science.focal.corrections import AmplitudeCorrection
@@ -29,7 +28,7 @@ def save_near_best(path: Path, solutions: Sequence[Solution]) -> None:
         for each in solutions
         for rank, angles in enumerate(each.near_best.tolist(), 1)
     )
-    _save_csv(path, ("id", "rank", *Plane._fields), rows)
+    save_csv(path, ("id", "rank", *Plane._fields), rows)
 
 
 def save_corrections(path: Path, corrections: Sequence[AmplitudeCorrection], method: Method) -> None:
@@ -39,7 +38,7 @@ def save_corrections(path: Path, corrections: Sequence[AmplitudeCorrection], met
         (*each[:2], round(each.log10_ratio, 4), round(each.standard_error, 4), each.events)
         for each in corrections
     )
-    _save_csv(path, amplitude_corrections.HEADER, rows)
+    save_csv(path, amplitude_corrections.HEADER, rows)
 
 
 def save_quakeml(path: Path, solutions: Sequence[Solution], observed: Observations) -> None:
@@ -64,7 +63,7 @@ def save_quakeml(path: Path, solutions: Sequence[Solution], observed: Observatio
                 remark=f"mechanism of grade {each.grade}, uncertain by {each.uncertainty_deg:.0f} degrees",
             )
         )
-    _save(path, quakeml_writing.write_quakeml(events))
+    save_text(path, quakeml_writing.write_quakeml(events).decode())
 
 
 def save_plots(path: Path, title: str, solutions: Sequence[Solution]) -> None:
@@ -116,16 +115,3 @@ def _row(solution: Solution, event: Event) -> dict[str, object]:
 
 def _rounded(plane: Plane) -> tuple[float, float, float]:
     return round(plane.strike, 1) % 360, round(plane.dip, 1), round(plane.rake, 1) + 0.0
-
-
-def _save_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    text = io.StringIO()
-    write_csv(text, header, rows)
-    _save(path, text.getvalue().encode())
-
-
-def _save(path: Path, content: bytes) -> None:
-    try:
-        path.write_bytes(content)
-    except OSError as error:
-        raise InputError(f"cannot write {path} ({error.strerror}); choose another place") from None

@@ -8,6 +8,7 @@ import typer
 
 from monitor.cli import options
 from monitor.cli.printing import progress
+from monitor.cli.saving import refuse_overwriting
 from monitor.cli.table_flags import TableFlags
 from monitor.errors import InputError
 
@@ -78,11 +79,9 @@ def invert(
         raise InputError("give the fault either as --fault FILE or as --plane " + _PLANE)
     if rake is not None and azimuth is not None:
         raise InputError("--rake and --azimuth both set the direction of slip; give one")
-    taken = {each.resolve() for each in (*files, fault, stations, offsets) if each}
-    for output in filter(None, (report, slip, plot)):
-        if output.resolve() in taken:
-            raise InputError(f"{output} is an input or another output; choose another name")
-        taken.add(output.resolve())
+    refuse_overwriting(
+        {"--report": report, "--slip": slip, "--plot": plot}, (*files, fault, stations, offsets)
+    )
     if from_us is not None and to_us is not None:
         options.in_order(from_=from_us, to=to_us)
 

@@ -1,8 +1,6 @@
 """What `slip invert` prints and saves. Intervals are of 95%."""
 
-import json
 from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TextIO
 
@@ -10,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from monitor.cli.printing import note
-from monitor.errors import InputError
+from monitor.cli.saving import save_csv, save_json
 from monitor.formats import write_csv
 from monitor.formats.faults import fault_columns
 from monitor.records import NetworkDays
@@ -77,8 +75,7 @@ def save_report(path: Path, found: Inversion, geometry: Geometry, days: NetworkD
         "median_rake": _rounded(np.median(geometry.rake)),
         "stations": list(_stations(found, geometry, days)),
     }
-    with _writing(path) as stream:
-        print(json.dumps(report, indent=2, ensure_ascii=False), file=stream)
+    save_json(path, report)
 
 
 def _episode(episode: SlowSlip, geometry: Geometry) -> dict[str, object]:
@@ -153,14 +150,4 @@ def save_slip(path: Path, found: Inversion, shown: Estimates, geometry: Geometry
                 yield [time, patch + 1, *place, *slip]
 
     estimates = ("slip_m", "slip_sd_m", "slip_rate_m_per_day", "slip_rate_sd_m_per_day")
-    with _writing(path) as stream:
-        write_csv(stream, ["time", "patch", *columns, *estimates], rows())
-
-
-@contextmanager
-def _writing(path: Path) -> Iterator[TextIO]:
-    try:
-        with path.open("w", encoding="utf-8", newline="") as stream:
-            yield stream
-    except OSError as error:
-        raise InputError(f"cannot write {path} ({error.strerror}); choose another place") from None
+    save_csv(path, ["time", "patch", *columns, *estimates], rows())

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from monitor.numeric import Floats
 from monitor.records import Catalog
+from monitor.science.relocation.plane import Plane, best_plane
 
 
 class Reason(StrEnum):
@@ -72,3 +73,7 @@ class Relocation:
     stages: list[StageFit]  # empty if no events are linked
     unlisted_stations: list[str]  # named by the differences given, which were left out
     unlisted_events: list[str]  # likewise
+
+    def plane_of(self, cluster: int) -> Plane | None:
+        own = self.cluster == cluster
+        return best_plane(self.events[own], self.error_km[own])

@@ -71,7 +71,9 @@ def relocate_one(
     if event.depth_km[0] + shift[2] - ground < _AT_GROUND_KM:
         return Dropped(name, Reason.AIRQUAKE)
     kept = fit.weight > 0
-    if 2 * kept.sum() <= len(kept) or not reference.picks.readings.suffice(1, kept).all():
+    # Its own scatter sets its weights, so picks that are all wrong keep them. The neighbours' does not bend.
+    fitting = np.abs(fit.sigmas) < cut
+    if 2 * fitting.sum() <= len(kept) or not reference.picks.readings.suffice(1, kept).all():
         return Dropped(name, Reason.LOST_LINKS)
     (after,) = shifted(event, shift[None])
     rms_s = float(np.sqrt(np.nanmean((fit.residual_s - reference.deviation_s)[:, kept] ** 2)))
