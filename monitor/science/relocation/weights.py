@@ -15,6 +15,8 @@ MAD_TO_SIGMA = 1.4826
 _LEAST_SCATTER_S = {False: 0.003, True: 0.0005}  # of catalog and correlation differences
 _SAMPLE, _LEAST_IN_BIN, _NEAREST_KM = 4000, 300, 0.5
 _ALIKE_KM = 2.0  # waveforms further apart than this differ, so their correlations never get extra weight
+# Correlations are so exact that a wrong Vp/Vs, which no residual of one wave shows, is S's main error.
+_CORRELATED_S_WEIGHT = 0.5
 _LEAST_SHOWN = 0.1
 _SOFT_SIGMAS = 2.5  # where a residual has lost half its say, while none is cut
 
@@ -52,6 +54,7 @@ def weigh(
         weight[own] = (near * _taper(separation_km / reach_km, power))[pair]
         # n picks of one wave make n(n - 1)/2 differences, but hold the news of only n - 1.
         redundancy[own] = (degree @ degree / degree.sum() + 1) / 2
+    weight[measured.is_correlation & links.is_s] *= _CORRELATED_S_WEIGHT
     weight *= offered * outlier_weight(residual_s / scatter_s, stage.cut) / scatter_s
     return Weights(scatter_s, weight, redundancy)
 
