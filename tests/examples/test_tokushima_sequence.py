@@ -12,7 +12,7 @@ def example(monkeypatch):
 
 @pytest.mark.parametrize("way", ["by hand", "in the daemon"])
 def test_picks_and_waveforms_lead_to_the_true_stress_and_stress_drop(example, tmp_path, way):
-    truth, listed = example.simulate(tmp_path, seed=1, count=20)
+    truth, listed = example.simulate(tmp_path, seed=0, count=26)
     found = example.by_hand(tmp_path, plots=False) if way == "by hand" else example.in_the_daemon(tmp_path)
     assert example.location_error_m(truth, [event._asdict() for event in listed]) > 400
     assert example.location_error_m(truth, found.locations) < 70

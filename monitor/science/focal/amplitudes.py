@@ -110,7 +110,8 @@ class Ratios(Amplitudes):
     """Ratios of peaks scatter by a factor of about two. An event's may all be off by about 0.1 in log10."""
 
     _offset_precision, _usual_scatter = 0.1**-2, 0.3
-    _cases: ClassVar = {0.0: {0.15: 0.15, 0.3: 0.35}, 0.2: {0.3: 0.35, 0.6: 0.15}}
+    # Peaks are of high frequencies, which scattering can rob of most of their pattern.
+    _cases: ClassVar = {0.0: {0.15: 0.15, 0.3: 0.25}, 0.2: {0.3: 0.25, 0.6: 0.1}, 0.4: {0.3: 0.25}}
 
     def __init__(self, readings: RayReadings) -> None:
         # Beside both levels, a ratio would count the same waves twice.
