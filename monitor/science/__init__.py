@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from monitor.records.velocity import VelocityModel
     from monitor.science.etas.background import Background
     from monitor.science.etas.fitted import EtasFit
     from monitor.science.etas.forecast import Forecast
@@ -14,8 +15,10 @@ if TYPE_CHECKING:
     from monitor.science.etas.models import fit_etas
     from monitor.science.etas.observations import Observations
     from monitor.science.etas.plan import Plan
+    from monitor.science.focal.arrays import solve_mechanism
     from monitor.science.magnitudes import Completeness, estimate_completeness
     from monitor.science.ratestate import Fault, RateTooHighError, rate_ratio, stress_as_printed
+    from monitor.science.relocation.arrays import ArrivalTimes, Hypocentres, locate_events, relocate_events
     from monitor.science.slip.episodes import GeodeticStress
     from monitor.science.slip.greens import coulomb_mpa, displacement, stress_mpa
     from monitor.science.slip.inversion import invert_slip
@@ -52,6 +55,12 @@ _LATER = {
     "invert_slip": "slip.inversion.invert_slip",
     "fit_a_sigma": "slip.link.fit_a_sigma",
     "Patches": "slip.patches.Patches",
+    "ArrivalTimes": "relocation.arrays.ArrivalTimes",
+    "Hypocentres": "relocation.arrays.Hypocentres",
+    "VelocityModel": "relocation.arrays.VelocityModel",
+    "locate_events": "relocation.arrays.locate_events",
+    "relocate_events": "relocation.arrays.relocate_events",
+    "solve_mechanism": "focal.arrays.solve_mechanism",
     "EventRecords": "source.arrays.EventRecords",
     "measure_stress_drop": "source.arrays.measure_stress_drop",
     "smga": "source.smga.smga",
@@ -60,6 +69,7 @@ _LATER = {
 }
 
 __all__ = [
+    "ArrivalTimes",
     "Background",
     "Completeness",
     "EtasFit",
@@ -67,11 +77,13 @@ __all__ = [
     "Fault",
     "Forecast",
     "GeodeticStress",
+    "Hypocentres",
     "Observations",
     "Patches",
     "Plan",
     "RateTooHighError",
     "Stress",
+    "VelocityModel",
     "coulomb_mpa",
     "displacement",
     "estimate_completeness",
@@ -81,10 +93,13 @@ __all__ = [
     "infer_background",
     "invert_slip",
     "invert_stress",
+    "locate_events",
     "mask_missed_events",
     "measure_stress_drop",
     "rate_ratio",
+    "relocate_events",
     "smga",
+    "solve_mechanism",
     "stress_as_printed",
     "stress_from_background",
     "stress_mpa",

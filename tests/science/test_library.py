@@ -5,6 +5,8 @@ import numpy as np
 import pytest
 
 from monitor import science
+from monitor.records.ellipsoid import moved, offset_km
+from monitor.science.focal.trials import angle_between
 from tests.support.quake_pairs import Network
 from tests.support.slip_network import MW, SlipNetwork
 
@@ -52,3 +54,37 @@ def test_a_simulated_stress_drop_is_measured():
     assert true_mpa / 2.5 < found.lower_mpa < true_mpa < found.upper_mpa < 2.5 * true_mpa
     with pytest.raises(ValueError, match="too large"):
         science.measure_stress_drop(small, target, 2.0)
+
+
+def test_events_are_located_and_relocated_from_straight_rays():
+    rng = np.random.default_rng(0)
+    sites_km, events_km = rng.uniform(-30, 30, (2, 10)), rng.normal([[0], [0], [8]], 0.5, (3, 12))
+    sites = moved(35.0, 140.0, *sites_km)
+    ray_km = np.hypot(
+        np.linalg.norm(events_km[:2, :, None] - sites_km[:, None], axis=0), events_km[2, :, None] + 0.3
+    )
+    origin_s = 1.7e9 + 100 * np.arange(12)[::-1]
+    p_s, s_s = (origin_s[:, None] + ray_km / speed + rng.normal(0, 0.01, ray_km.shape) for speed in (6, 3.5))
+    p_s[3] = s_s[3] = np.nan
+    times, model = science.ArrivalTimes(*sites, 300, p_s, s_s), science.VelocityModel.from_layers(0, 6, 3.5)
+    located = science.locate_events(times, model)
+    for found in (located, science.relocate_events(times, model, located)):
+        assert [bool(each) for each in found.reason] == (np.arange(12) == 3).tolist()
+        misses_km = np.transpose([*offset_km(35.0, 140.0, *found[1:3]), found.depth_km] - events_km)
+        assert np.nanmax(np.abs(misses_km)) < 0.2
+        assert np.nanmax(np.abs(found.time_s - origin_s)) < 0.03
+        assert 0.01 < np.nanmedian(found.error_km) < 0.2
+    with pytest.raises(ValueError, match="events, stations"):
+        science.locate_events(science.ArrivalTimes(*sites, 300, p_s.T), model)
+
+
+def test_a_mechanism_is_solved_from_arrays():
+    rng = np.random.default_rng(0)
+    azimuth, takeoff = rng.uniform(0, 360, 30), rng.uniform(30, 150, 30)
+    # Left-lateral slip on a vertical fault that strikes north.
+    p = np.sin(np.radians(takeoff)) ** 2 * np.sin(np.radians(2 * azimuth))
+    found = science.solve_mechanism(azimuth, takeoff, np.sign(p), p_level_nm=10**12.05 * np.abs(p))
+    assert angle_between(found.plane, (0, 90, 0)) < 5
+    assert found.moment.mw == pytest.approx(2, abs=0.05)
+    with pytest.raises(ValueError, match="fewer than the 8"):
+        science.solve_mechanism(azimuth[:5], takeoff[:5], np.sign(p[:5]))

@@ -17,7 +17,7 @@ export function regionPage(choice) {
   const name = choice.get("region"), link = (more) => `#${new URLSearchParams({ region: name, ...more })}`;
   const [title, three, ranges, trouble, tables, below] =
     ["title", "answers", "ranges", "stack", "pairs", "stack"].map((kind) => html(`div.${kind}`));
-  const [times, map, lists] = [html("div.column"), html("div.stack"), html("div.stack")];
+  const [times, map, lists] = [html("div.column"), html("div.column"), html("div.stack")];
   const charts = html("div.charts", times, html("div.column", map, lists));
   let report, history, drawn;
 
