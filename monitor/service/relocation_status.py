@@ -1,13 +1,16 @@
 """What the status and the page say of a region's relocated events."""
 
 from collections import Counter
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from monitor.analyses.picked.migration import MIGRATION
-from monitor.analyses.picked.series import LOCATIONS
+from monitor.analyses.picked.series import FIRST_LOCATIONS, LOCATIONS, SOLVED_MECHANISMS, SPECTRAL_LEVELS
 from monitor.analyses.region import EVENT_SERIES
+from monitor.config.mechanisms import MechanismSettings
+from monitor.formats.reading import counted
 from monitor.records import ALL_TIME, EventKind, Span
 from monitor.science.location.active_cluster import ACTIVE_DAYS
 from monitor.science.location.migration import LEAST_EVENTS
@@ -15,11 +18,14 @@ from monitor.store import Store
 from monitor.times import DAY_US, format_duration
 
 _COUNTED_EVENTS = 1000
-_NAMED_REASONS = 3
+_CHECKED_EVENTS = 20  # the latest, in which faults of the inputs are looked for
+_NAMED_REASONS, _NAMED_STATIONS = 3, 8
 _COMPASS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
 
 
-def read_relocation(store: Store, region: str, now_us: int) -> dict[str, Any]:
+def read_relocation(
+    store: Store, region: str, now_us: int, solving: MechanismSettings | None = None
+) -> dict[str, Any]:
     results = store.results
     latest = results.values(region, LOCATIONS.name, ALL_TIME, ["depth_km", "reason"], _COUNTED_EVENTS)
     placed_us = [time_us for time_us, depth_km, _ in latest if depth_km is not None]
@@ -33,11 +39,34 @@ def read_relocation(store: Store, region: str, now_us: int) -> dict[str, Any]:
     swarm = next((row.fields for row in results.latest(region, MIGRATION.name)), {})
     return {
         "headline": swarm_sentence(swarm, now_us - placed_us[-1]) if placed_us else "No event is relocated",
-        "tally": _tally_sentence(len(latest), reasons, waiting),
+        "tally": ". ".join(
+            [_tally_sentence(len(latest), reasons, waiting), *_faults(store, region, solving)]
+        ),
         "events": len(latest),
         "not_relocated": dict(reasons.most_common()),
         "waiting": waiting,
     }
+
+
+def _faults(store: Store, region: str, solving: MechanismSettings | None) -> Iterator[str]:
+    """Those that leave no failure behind, only fewer or poorer results."""
+
+    def latest(series: str, field: str, count: int = _CHECKED_EVENTS) -> list[Any]:
+        return [value for _, value in store.results.values(region, series, ALL_TIME, [field], count)]
+
+    unlisted = sorted(set(" ".join(filter(None, latest(FIRST_LOCATIONS.name, "unlisted_stations"))).split()))
+    if unlisted:
+        more = f" and {len(unlisted) - _NAMED_STATIONS} more" * (len(unlisted) > _NAMED_STATIONS)
+        yield f"Picked lately, but not in the file of stations: {', '.join(unlisted[:_NAMED_STATIONS])}{more}"
+    if not solving:
+        return
+    if (counts := latest(FIRST_LOCATIONS.name, "polarities")) and max(counts) < solving.least_polarities:
+        yield f"No recent event has the {solving.least_polarities} polarities that a mechanism needs"
+    if solving.waveforms and (levels := latest(SPECTRAL_LEVELS.name, "levels")) and not any(levels):
+        [reason] = latest(SPECTRAL_LEVELS.name, "reason", 1)
+        yield f"No spectral level was measured for the last {counted(len(levels), 'event')} ({reason})"
+    for suspects in filter(None, latest(SOLVED_MECHANISMS.name, "suspect_stations", 1)):
+        yield f"First motions seem reversed at {', '.join(suspects.split())}"
 
 
 def swarm_sentence(swarm: dict[str, Any], age_us: int) -> str:

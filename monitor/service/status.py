@@ -156,7 +156,10 @@ def read_region(config: Config, store: Store, name: str, now_us: int) -> dict[st
     ]
     if settings.relocation:
         swarm = next((public_row(row, now_us) for row in store.results.latest(name, "migration")), None)
-        latest |= {"relocation": read_relocation(store, name, now_us), "migration": swarm}
+        latest |= {
+            "relocation": read_relocation(store, name, now_us, settings.mechanisms),
+            "migration": swarm,
+        }
     return {
         "events": store.results.count(name, "events"),
         "other_events": store.results.count(name, "other_events"),

@@ -6,6 +6,7 @@ from monitor.records import ALL_TIME, Mechanisms, Span
 from monitor.science.focal.simulation import simulate_sequence
 from monitor.science.location import simulation
 from monitor.science.stressfield.geometry import kagan_angle, ptb_axes
+from tests.support.dataselect_server import DataselectServer
 from tests.support.picked_region import PickedStation, day, picked_config, turned_over
 
 RNG = np.random.default_rng(0)
@@ -17,6 +18,10 @@ def station_in(folder, mechanisms=None, **more):
     return PickedStation(
         folder, SEQUENCE.stations, {"every": "30d"}, {"mechanisms": mechanisms or {}}, **more
     )
+
+
+def tally(station):
+    return station.status(6)["regions"]["here"]["relocation"]["tally"]
 
 
 def errors_deg(solved):
@@ -57,6 +62,7 @@ def test_a_reversed_station_is_named_and_a_list_of_reversals_mends_it(tmp_path):
     station = station_in(tmp_path).take(LISTED, turned_over(SEQUENCE.picks, "S07"), 6)
     before = station.rows("solved_mechanisms")
     assert before[-1].fields["suspect_stations"] == "XX.S07"
+    assert "seem reversed at XX.S07" in tally(station)
     (tmp_path / "reversals.csv").write_text("station,start,end\nS07,2024-01-01,\n")
     station.restart(picked_config(tmp_path, {"every": "30d"}, {"mechanisms": {"reversals": "reversals.csv"}}))
     station.cycle.settle(day(6))
@@ -73,3 +79,13 @@ def test_it_takes_eight_polarities(tmp_path, polarities, solved):
     station = station_in(tmp_path).take(LISTED[1:2], picks, 6)
     assert station.by_id("first_locations")["2"]["polarities"] == polarities
     assert [name for name, each in station.by_id("solved_mechanisms").items() if "strike" in each] == solved
+    assert ("has the 8 polarities" in tally(station)) == (not solved)
+
+
+def test_the_status_names_unlisted_stations_and_why_no_level_is_measured(tmp_path):
+    with DataselectServer([]) as server:
+        region = {"mechanisms": {"waveforms": {"url": server.url}}}
+        station = PickedStation(tmp_path, SEQUENCE.stations[SEQUENCE.stations.station != "S03"], {}, region)
+        said = tally(station.take(LISTED[:2], SEQUENCE.picks, 6))
+    assert "not in the file of stations: XX.S03" in said
+    assert "No spectral level was measured for the last 2 events (" in said

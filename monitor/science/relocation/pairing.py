@@ -1,4 +1,4 @@
-"""Catalog differences: each event's picks less those of its nearest well-linked neighbours, and a few more."""
+"""Catalog differences: each event's picks less those of its well-linked neighbours."""
 
 import numpy as np
 from scipy.sparse import csr_array
