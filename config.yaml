@@ -56,7 +56,7 @@ regions:
     # With a feed that has `picks: true`, relocate the events, follow the swarm's migration and solve
     # mechanisms; see docs/picks.md. The two files are the network's own, and are not shipped.
     # relocation: {stations: stations.xml, model: velocity.csv}
-    # mechanisms: {least_polarities: 8}
+    # mechanisms: {min_polarities: 8}
 
 # Copy the results to InfluxDB. For versions 2 and 3, give `bucket`, `org` and `token` instead of `database`.
 # influxdb:

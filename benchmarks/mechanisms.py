@@ -110,7 +110,7 @@ def _rows(has_peer: bool) -> Iterator[list[object]]:
     yield _row("its search alone", 1, lambda: _search(1))
     if has_peer:
         yield _row(f"{_PEER}, NumPy search", 1, _peer, repeats=1)
-    traced = [_FOLDER / "north2.phase", "--stations", _FOLDER / "scsn.stations", "--max-distance-km=120"]
+    traced = [_FOLDER / "north2.phase", "--stations", _FOLDER / "scsn.stations", "--max-distance=120"]
     traced += ["--reversals", _FOLDER / "scsn.reverse"]
     traced += [f"--model={_FOLDER}/vz.{name}" for name in ("socal", "north", "lab1", "sgm1", "vb1")]
     ratios = "--amplitudes", _FOLDER / "north3.amp", "--corrections", _FOLDER / "north3.statcor"

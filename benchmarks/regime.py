@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from benchmarks.report import DATA, has_data, table
-from monitor.formats.mechanisms import read_mechanisms
+from monitor.formats.focal.mechanisms import read_mechanisms
 from monitor.numeric import Floats
 from monitor.records import Mechanisms
 from monitor.science.stressfield.geometry import STYLES, frohlich_class

@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from benchmarks.report import DATA, has_data, table
-from monitor.formats.faults import read_fault
-from monitor.formats.gnss import placed, read_gnss, read_sites
+from monitor.formats.slip.faults import read_fault
+from monitor.formats.slip.gnss import placed, read_gnss, read_sites
 from monitor.numeric import Floats
 from monitor.records import NetworkDays
 from monitor.records.sphere import to_km

@@ -7,8 +7,8 @@ import numpy as np
 import yaml
 
 from monitor.formats import read_file
-from monitor.formats.faults import read_fault
-from monitor.formats.gnss import read_sites
+from monitor.formats.slip.faults import read_fault
+from monitor.formats.slip.gnss import read_sites
 from monitor.records.sphere import to_degrees, to_km
 from monitor.science.ratestate import Fault, ratio_integral_days
 from monitor.science.slip import greens

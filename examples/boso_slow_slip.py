@@ -20,7 +20,7 @@ from boso_simulation import (
 from monitor.cli.printing import progress
 from monitor.config import load_config
 from monitor.errors import InputError
-from monitor.outputs import figures
+from monitor.outputs.plots import figures
 from monitor.records import ALL_TIME
 from monitor.service.replay import replay
 from monitor.store import Store

@@ -25,6 +25,6 @@ def catalog(
     events = reading.merged_catalog_of(files, tables)
     write_catalog(sys.stdout, events)
     if plot:
-        from monitor.outputs.analysis_plots import plot_catalog
+        from monitor.outputs.plots.analyses import plot_catalog
 
         plot_catalog(plot, events)

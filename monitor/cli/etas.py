@@ -69,7 +69,7 @@ def fit(
 
         write_declustered(declustered, events, data, fitted.trace(data, fitted.until_days), seed)
     if given.plot:
-        from monitor.outputs.analysis_plots import plot_nonstationary, plot_trace
+        from monitor.outputs.plots.analyses import plot_nonstationary, plot_trace
         from monitor.science.etas.nonstationary import NonstationaryFit
 
         title = f"{given.file.name}: {given.chosen} ETAS"
@@ -119,7 +119,7 @@ def score(
         }
     )
     if given.plot:
-        from monitor.outputs.analysis_plots import plot_trace
+        from monitor.outputs.plots.analyses import plot_trace
 
         title = f"{given.file.name}: {given.chosen} ETAS after the split"
         plot_trace(given.plot, title, given.from_us, data, trace)
@@ -183,7 +183,7 @@ def forecast(
         }
     )
     if given.plot:
-        from monitor.outputs.analysis_plots import plot_forecast
+        from monitor.outputs.plots.analyses import plot_forecast
 
         window = f"{format_duration(horizon_us)} from {format_time(at_us)}"
         title = f"{given.file.name}: {given.chosen} forecast for {window}"

@@ -109,7 +109,7 @@ def response(
         result |= _by_distance(reports, station, new_onset, pooled.beta)
     print_json(result | {"swarms": reports})
     if plot:
-        from monitor.outputs.response_plot import plot_response
+        from monitor.outputs.plots.response import plot_response
 
         plot_response(
             plot,

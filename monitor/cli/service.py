@@ -87,7 +87,7 @@ def replay(
             _print_summary(store, region)
             _print_tallies(store, config, region, to_us)
             if plot:
-                from monitor.outputs.region_plot import plot_region
+                from monitor.outputs.plots.region import plot_region
 
                 path = (
                     plot
@@ -175,11 +175,11 @@ def export(
     with Store.existing(config.data_dir) as store:
         tables.export(sys.stdout, store, region, config.regions[region], series, Span(first_us, last_us + 1))
         if plot and config.regions[region].relocation and series in _PICKED_SERIES:
-            from monitor.outputs.swarm_plot import plot_swarm
+            from monitor.outputs.plots.swarm import plot_swarm
 
             plot_swarm(plot, store, region, Span(first_us, last_us + 1))
         elif plot:
-            from monitor.outputs.region_plot import plot_region
+            from monitor.outputs.plots.region import plot_region
 
             plot_region(plot, store, region, config.regions[region], Span(first_us, last_us + 1))
 

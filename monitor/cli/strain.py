@@ -106,7 +106,7 @@ def correct(
         zip(map(format_time, time_us.tolist()), *table, strict=True),
     )
     if plot:
-        from monitor.outputs.strain_plot import plot_strain
+        from monitor.outputs.plots.strain import plot_strain
 
         title = f"{file.name}: corrected {'as known at each hour' if causal else 'in hindsight'}"
         plot_strain(plot, title, time_us, result, unit_name)

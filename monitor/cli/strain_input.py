@@ -13,7 +13,7 @@ from monitor.cli.printing import note
 from monitor.cli.table_flags import TableFlags
 from monitor.errors import InputError
 from monitor.formats import read_file, read_series
-from monitor.formats.jma_strain import is_jma_strain
+from monitor.formats.signals.jma_strain import is_jma_strain
 from monitor.formats.tables import read_table, table_text, time_columns
 from monitor.formats.tables.names import fold
 from monitor.records import Series

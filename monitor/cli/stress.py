@@ -108,6 +108,6 @@ def stress(
     rows = zip(map(format_time, time_us.tolist()), *(np.round(table, 4) + 0.0).tolist(), strict=True)
     write_csv(sys.stdout, ["time", "stress_mpa", "lower_mpa", "upper_mpa"], rows)
     if plot:
-        from monitor.outputs.analysis_plots import plot_stress
+        from monitor.outputs.plots.analyses import plot_stress
 
         plot_stress(plot, f"{file.name}: stress {title}", from_us, data, time_days, found, counted.gaps)

@@ -6,8 +6,8 @@ from pathlib import Path
 from monitor.cli.printing import note
 from monitor.errors import InputError
 from monitor.formats import read_file
-from monitor.formats.miniseed import Trace
-from monitor.formats.waveforms import is_waveform, read_waveforms
+from monitor.formats.signals.miniseed import Trace
+from monitor.formats.signals.waveforms import is_waveform, read_waveforms
 from monitor.records import Span
 from monitor.times import MINUTE_US
 

@@ -10,7 +10,7 @@ from monitor.times import DAY_US
 
 LEAST_WINDOW = 20  # fewer fix no tensor
 # Those that bear on the daemon's own solutions, which need the region's `relocation`.
-SOLVING_KEYS = ("least_polarities", "reversals", "waveforms", "worst_grade")
+SOLVING_KEYS = ("min_polarities", "reversals", "waveforms", "worst_grade")
 
 
 class LevelSettings(WaveformSettings):
@@ -25,7 +25,7 @@ class MechanismSettings(Settings):
     cluster_km: float = Field(default=20.0, gt=0, le=500)
     cluster_time_us: DurationUs = Field(default=30 * DAY_US, alias="cluster_time")
     false_alarm_years: float = Field(default=100.0, ge=1, le=1e6)
-    least_polarities: int = Field(default=8, ge=4)
+    min_polarities: int = Field(default=8, ge=4)
     reversals: ConfigPath | None = None
     waveforms: LevelSettings | None = None
     worst_grade: Literal["A", "B", "C", "D"] = "C"

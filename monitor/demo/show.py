@@ -119,7 +119,7 @@ def play(
         try:
             _narrate(say, store, clock, stop)
             if plot:
-                from monitor.outputs.region_plot import plot_region
+                from monitor.outputs.plots.region import plot_region
 
                 title = "Simulated strain-driven swarm, as the daemon saw it"
                 plot_region(plot, store, _REGION, config.regions[_REGION], _SHOWN, title)

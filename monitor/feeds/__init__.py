@@ -3,19 +3,19 @@
 from typing import Any
 
 from monitor.feeds.base import Batch, Cursor, Feed, FeedError, Scope, StoppedError
-from monitor.feeds.dataselect import DataselectFeed, DataselectSettings
-from monitor.feeds.fdsn import FdsnFeed
-from monitor.feeds.fdsn_settings import FdsnSettings
+from monitor.feeds.channels.dataselect import DataselectFeed, DataselectSettings
+from monitor.feeds.channels.miniseed import MiniseedFeed, MiniseedSettings
+from monitor.feeds.channels.seedlink import SeedlinkFeed, SeedlinkSettings
+from monitor.feeds.fdsn.feed import FdsnFeed
+from monitor.feeds.fdsn.settings import FdsnSettings
 from monitor.feeds.file import FileFeed, FileSettings
-from monitor.feeds.gnss import GnssFeed
-from monitor.feeds.gnss_settings import GnssSettings
-from monitor.feeds.jma import JmaFeed, JmaSettings
+from monitor.feeds.gnss.feed import GnssFeed
+from monitor.feeds.gnss.settings import GnssSettings
+from monitor.feeds.jma.feed import JmaFeed, JmaSettings
 from monitor.feeds.mechanism_settings import MechanismFeedSettings
 from monitor.feeds.mechanisms import MechanismsFeed
-from monitor.feeds.miniseed import MiniseedFeed, MiniseedSettings
-from monitor.feeds.seedlink import SeedlinkFeed, SeedlinkSettings
-from monitor.feeds.series import SeriesFeed
-from monitor.feeds.series_reading import SeriesSettings
+from monitor.feeds.series.feed import SeriesFeed
+from monitor.feeds.series.reading import SeriesSettings
 
 FEED_KINDS: dict[str, type[Feed[Any]]] = {
     "jma": JmaFeed,

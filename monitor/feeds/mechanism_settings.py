@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from monitor.feeds.addresses import Url
-from monitor.feeds.fdsn_settings import ServiceSettings
+from monitor.feeds.fdsn.settings import ServiceSettings
 from monitor.feeds.file import CoverageSettings
 from monitor.feeds.settings import ConfigPath
 from monitor.records import Mechanisms

@@ -6,8 +6,8 @@ from dataclasses import replace
 
 from monitor.errors import InputError
 from monitor.feeds.base import Batch, Cursor, Feed, Scope
-from monitor.feeds.fdsn_details import Detail
-from monitor.feeds.fdsn_windows import ServiceFeed
+from monitor.feeds.fdsn.details import Detail
+from monitor.feeds.fdsn.windows import ServiceFeed
 from monitor.feeds.file import WholeFileFeed
 from monitor.feeds.http import HttpClient
 from monitor.feeds.mechanism_settings import MechanismFeedSettings

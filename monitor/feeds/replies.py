@@ -4,7 +4,8 @@ from monitor.errors import InputError
 from monitor.feeds.addresses import shown, without_secrets
 from monitor.feeds.base import FeedError
 from monitor.feeds.transfer import Reply
-from monitor.formats import Reading, TableOptions, jma_felt, read_catalog
+from monitor.formats import Reading, TableOptions, read_catalog
+from monitor.formats.events import jma_felt
 from monitor.records import Catalog, EventKind, Span
 
 NO_EVENTS = Catalog.from_events([])

@@ -1,14 +1,14 @@
 """Bytes to records and back, one file a format. No network and no clock."""
 
-from monitor.formats.catalogs import merge_readings, read_catalog
+from monitor.formats.events.catalogs import merge_readings, read_catalog
+from monitor.formats.events.merging import merge_catalogs
 from monitor.formats.files import read_file
-from monitor.formats.mechanisms import read_mechanisms
-from monitor.formats.merging import merge_catalogs
-from monitor.formats.miniseed import Trace, read_miniseed
-from monitor.formats.picks import read_picks
+from monitor.formats.focal.mechanisms import read_mechanisms
+from monitor.formats.location.picks import read_picks
+from monitor.formats.location.stations import read_stations
 from monitor.formats.reading import Reading, TableOptions
-from monitor.formats.series_table import read_series
-from monitor.formats.stations import read_stations
+from monitor.formats.signals.miniseed import Trace, read_miniseed
+from monitor.formats.signals.series_table import read_series
 from monitor.formats.text import decode_text
 from monitor.formats.writing import write_catalog, write_csv
 

@@ -42,7 +42,7 @@ class Plots:
             return self._last.get((region, time_us))
 
     def _draw(self, region: str, time_us: int) -> Attachment:
-        from monitor.outputs.region_plot import plot_region
+        from monitor.outputs.plots.region import plot_region
 
         # Letters and digits only: the name becomes part of a header, and then of a path.
         stem = re.sub(r"\W+", "-", region)[:_LONGEST_NAME].strip("-") or "region"
@@ -55,7 +55,7 @@ class Plots:
 
 def sample_plot() -> Attachment:
     """Empty panels, to try whether a channel takes a picture."""
-    from monitor.outputs import figures
+    from monitor.outputs.plots import figures
 
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "test.png")

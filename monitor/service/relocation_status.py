@@ -60,8 +60,8 @@ def _faults(store: Store, region: str, solving: MechanismSettings | None) -> Ite
         yield f"Picked lately, but not in the file of stations: {', '.join(unlisted[:_NAMED_STATIONS])}{more}"
     if not solving:
         return
-    if (counts := latest(FIRST_LOCATIONS.name, "polarities")) and max(counts) < solving.least_polarities:
-        yield f"No recent event has the {solving.least_polarities} polarities that a mechanism needs"
+    if (counts := latest(FIRST_LOCATIONS.name, "polarities")) and max(counts) < solving.min_polarities:
+        yield f"No recent event has the {solving.min_polarities} polarities that a mechanism needs"
     if solving.waveforms and (levels := latest(SPECTRAL_LEVELS.name, "levels")) and not any(levels):
         [reason] = latest(SPECTRAL_LEVELS.name, "reason", 1)
         yield f"No spectral level was measured for the last {counted(len(levels), 'event')} ({reason})"

@@ -68,7 +68,7 @@ def test_a_reversed_station_is_named_and_a_list_of_reversals_mends_it(tmp_path):
     station.cycle.settle(day(6))
     after = station.rows("solved_mechanisms")
     assert "suspect_stations" not in after[-1].fields
-    contradicted = [sum(row.fields["contradicted_share"] for row in rows) for rows in (before, after)]
+    contradicted = [sum(row.fields["polarity_misfit"] for row in rows) for rows in (before, after)]
     assert contradicted[1] < contradicted[0] - 0.1
 
 

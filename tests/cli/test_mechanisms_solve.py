@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from monitor.formats import read_mechanisms, write_csv
-from monitor.formats.sized_events import read_sized_events
+from monitor.formats.events.sized import read_sized_events
 from monitor.science.focal import trials
 from monitor.science.focal.simulation import simulate_sequence
 from monitor.science.source.crack import magnitude_of
@@ -164,7 +164,7 @@ def test_a_table_with_times_has_one_in_every_row_and_is_read_with_its_quality(cl
     ("flags", "advice"),
     [
         ("rays.csv --reversals periods.csv", "there is no time for the events 1"),
-        ("rays.csv --max-distance-km 50", "gives no distances"),
+        ("rays.csv --max-distance 50", "gives no distances"),
         ("rays.csv --min-polarities 99", "no event could be solved"),
         ("rays.csv --near-best rays.csv", "would overwrite"),
         ("rays.csv --waveforms .", "needs picks with arrival times"),

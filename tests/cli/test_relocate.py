@@ -8,7 +8,7 @@ import pytest
 from obspy.io.quakeml.core import _validate
 
 from monitor.formats import read_picks
-from monitor.formats.origins import read_origins
+from monitor.formats.events.origins import read_origins
 from monitor.science.relocation.method import Method
 from tests.cli.relocating import COUNT, Swarm, append, catalog, misses_km, refusal, write
 

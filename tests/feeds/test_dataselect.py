@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from monitor.feeds import FeedError, holes
+from monitor.feeds import FeedError
+from monitor.feeds.channels import holes
 from monitor.records import Span
 from monitor.times import DAY_US, HOUR_US, MINUTE_US, SECOND_US, parse_time
 from tests.support.b916 import END_US, START_US

@@ -7,7 +7,8 @@ from pathlib import Path
 import pytest
 from pydantic import ValidationError
 
-from monitor.feeds import FEED_KINDS, FeedError, Scope, fdsn_picks
+from monitor.feeds import FEED_KINDS, FeedError, Scope
+from monitor.feeds.fdsn import picks as fdsn_picks
 from monitor.records import ALL_TIME, Catalog, Event, Mechanisms, Picks, Span
 from monitor.store import Store
 from monitor.times import DAY_US, HOUR_US, MINUTE_US, SECOND_US, format_time, parse_time

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from monitor.feeds import FeedError
-from monitor.feeds.fdsn_areas import area_parameters
+from monitor.feeds.fdsn.areas import area_parameters
 from monitor.records import Box, Catalog, Event, Span
 from monitor.times import DAY_US, HOUR_US, MINUTE_US, SECOND_US, parse_time
 from tests.support.fdsn_server import GEONET, SEISCOMP, USGS, Dialect, FdsnServer

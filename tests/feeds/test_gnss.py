@@ -6,10 +6,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from monitor.feeds import FeedError, GnssSettings, Scope, gnss_file
-from monitor.feeds.gnss import GnssFeed
-from monitor.feeds.gnss_file import GnssFile
-from monitor.formats.gnss import read_gnss
+from monitor.feeds import FeedError, GnssSettings, Scope
+from monitor.feeds.gnss import file as gnss_file
+from monitor.feeds.gnss.feed import GnssFeed
+from monitor.feeds.gnss.file import GnssFile
+from monitor.formats.slip.gnss import read_gnss
 from monitor.records import ALL_TIME
 from monitor.records.geodesy_documents import from_documents
 from monitor.store import Store

@@ -4,7 +4,7 @@ import json
 import pytest
 
 from monitor.feeds import FeedError
-from monitor.feeds.jma_files import yearly_files
+from monitor.feeds.jma.files import yearly_files
 from monitor.records import Catalog, Span
 from monitor.times import DAY_US, HOUR_US, MINUTE_US
 from tests.support.feed_store import FeedStore, between, jst, rows

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from monitor.feeds.reduction import Samples, reduced
+from monitor.feeds.channels.reduction import Samples, reduced
 from monitor.times import MINUTE_US, SECOND_US
 from tests.support.b916 import END_US, START_US
 from tests.support.feed_store import FeedStore

@@ -4,7 +4,8 @@ import time
 import numpy as np
 import pytest
 
-from monitor.feeds import FeedError, StoppedError, seedlink_client
+from monitor.feeds import FeedError, StoppedError
+from monitor.feeds.channels import seedlink_client
 from monitor.times import DAY_US, HOUR_US, MINUTE_US, SECOND_US
 from tests.support.b916 import END_US
 from tests.support.dataselect_server import DataselectServer

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from monitor.errors import InputError
-from monitor.formats.corrections import read_corrections, write_corrections
+from monitor.formats.location.corrections import read_corrections, write_corrections
 from monitor.records.corrections import Correction, Corrections
 
 SECONDS = st.integers(1, 2_000_000).map(lambda micro: micro / 1e6)

@@ -9,10 +9,10 @@ from hypothesis import strategies as st
 
 from monitor.errors import InputError
 from monitor.formats import read_picks, read_stations
-from monitor.formats.amplitude_corrections import correction_at, read_corrections
-from monitor.formats.first_motions import read_first_motions
-from monitor.formats.origins import read_origins
-from monitor.formats.reversals import read_reversals
+from monitor.formats.events.origins import read_origins
+from monitor.formats.focal.amplitude_corrections import correction_at, read_amplitude_corrections
+from monitor.formats.focal.first_motions import read_first_motions
+from monitor.formats.focal.reversals import read_reversals
 from monitor.records import UNKNOWN_TIME_US, Picks
 from monitor.times import parse_time
 
@@ -167,10 +167,10 @@ def test_dates_under_unknown_titles_do_not_reverse_a_station_for_ever():
 
 
 def test_a_correction_belongs_to_its_channel_in_either_band():
-    listed = read_corrections(b"AAA   VHZ XX -0.2500\nAAA   VLZ XX  0.5000\n", "f").records
+    listed = read_amplitude_corrections(b"AAA   VHZ XX -0.2500\nAAA   VLZ XX  0.5000\n", "f").records
     found = [correction_at(listed, site, "S/P") for site in ("CI.AAA.EHZ", "AAA.VLZ", "CI.AAA.HHZ", "CI.AAA")]
     assert found == [(-0.25, 0), (0.5, 0), None, None]
-    own = read_corrections(b"site,wave,log10_ratio,standard_error\nCI.EAB,P,0.3,0.1\n", "f").records
+    own = read_amplitude_corrections(b"site,wave,log10_ratio,standard_error\nCI.EAB,P,0.3,0.1\n", "f").records
     assert [correction_at(own, site, "P") for site in ("CI.EAB.HHZ", "CI.VAB")] == [(0.3, 0.1), None]
 
 

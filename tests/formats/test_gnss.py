@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from monitor.errors import InputError
 from monitor.formats import TableOptions
-from monitor.formats.gnss import placed, read_gnss, read_sites
+from monitor.formats.slip.gnss import placed, read_gnss, read_sites
 from monitor.records import NetworkDays
 from monitor.times import DAY_US, parse_time
 from tests.support.gnss_files import FIRST_US, table, tenv, tenv3

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from monitor.errors import InputError
 from monitor.formats import read_catalog
-from monitor.formats.hypodd_differences import read_differences
+from monitor.formats.location.hypodd_differences import read_differences
 from tests.formats.reading import refusal, rows
 
 CC = "# 1 2 0.05\nAAA 0.08 0.9 P\nBBB -0.02 0.5 S\n# 1 3 -999\nAAA 0.3 1 P\n#2 3\nAAA 0.25 1 P\n"

@@ -3,7 +3,7 @@ from math import isnan
 import pytest
 
 from monitor.errors import InputError
-from monitor.formats.origins import read_origins
+from monitor.formats.events.origins import read_origins
 
 
 def origins(text):

@@ -11,7 +11,7 @@ from scipy.spatial.transform import Rotation
 from scipy.stats import chi2
 
 from monitor.formats import read_catalog, read_mechanisms, read_picks
-from monitor.formats.quakeml_writing import Focal, Phase, Quality, Solution, write_quakeml
+from monitor.formats.quakeml.writing import Focal, Phase, Quality, Solution, write_quakeml
 from monitor.records import UNKNOWN_TIME_US, Event, Mechanism, Pick
 
 TIME_US = 1_700_000_000_123_456

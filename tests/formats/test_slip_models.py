@@ -6,8 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from monitor.errors import InputError
-from monitor.formats.faults import fault_columns, read_fault
-from monitor.formats.slip_models import read_slip
+from monitor.formats.slip.faults import fault_columns, read_fault
+from monitor.formats.slip.slip_models import read_slip
 from monitor.records.sphere import to_km
 from monitor.science.slip.patches import Patches
 

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from monitor.errors import InputError
-from monitor.formats.velocity import read_velocity_model
+from monitor.formats.location.velocity import read_velocity_model
 
 
 def read(text, **flags):

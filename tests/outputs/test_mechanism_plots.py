@@ -3,7 +3,7 @@ import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
-from monitor.outputs.mechanism_plots import draw_ball, equal_area
+from monitor.outputs.plots.mechanisms import draw_ball, equal_area
 from monitor.science.stressfield import geometry
 
 

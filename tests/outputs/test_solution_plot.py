@@ -7,8 +7,8 @@ import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
-from monitor.outputs import solution_plot
-from monitor.outputs.mechanism_plots import nodal_lines
+from monitor.outputs.plots import solutions as solution_plot
+from monitor.outputs.plots.mechanisms import nodal_lines
 from monitor.records.radiation import RayReadings
 from monitor.science.focal.solution import Moment, Plane, solve
 

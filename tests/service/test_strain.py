@@ -8,7 +8,7 @@ from scipy.signal import lfilter
 
 from monitor.errors import InputError
 from monitor.feeds import Batch
-from monitor.outputs.region_plot import plot_region
+from monitor.outputs.plots.region import plot_region
 from monitor.records import ALL_TIME, Series, Span
 from monitor.service.replay import replay
 from monitor.store import Store

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from monitor.formats.miniseed import read_miniseed
-from monitor.formats.picks import read_picks
+from monitor.formats.location.picks import read_picks
+from monitor.formats.signals.miniseed import read_miniseed
 from monitor.records import Event, Station, Stations
 from monitor.records.radiation import RayReadings
 from monitor.records.velocity import VelocityModel

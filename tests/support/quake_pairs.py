@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from monitor.formats.miniseed import Trace
+from monitor.formats.signals.miniseed import Trace
 from monitor.science.source.method import Quake
 from monitor.science.source.windows import Recording
 from monitor.times import format_time

@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 
 from grafana.builder.relocation import relocation_panels
 from monitor.config import WebSettings
-from monitor.outputs.swarm_plot import plot_swarm
+from monitor.outputs.plots.swarm import plot_swarm
 from monitor.records import Span
 from monitor.records.ellipsoid import moved
 from monitor.science.focal.radiation import radiation

@@ -42,7 +42,7 @@ class SpectralLevels(WaveformJobs[Job]):
         assert keys is not None
         assert keys.waveforms is not None
         super().__init__(region, keys.waveforms)
-        self._least_polarities, self._network = keys.least_polarities, Network(region)
+        self._min_polarities, self._network = keys.min_polarities, Network(region)
         self._waveforms = EventWaveforms(keys.waveforms, self._network.stations)
         own = keys.waveforms.model_dump(exclude=_UNSEEN)
         self._signature = digest(self.version, own, self._network.signature)
@@ -55,13 +55,13 @@ class SpectralLevels(WaveformJobs[Job]):
         return [series_of(self.region.name, FIRST_LOCATIONS.name), records_of(self.region.settings.catalog)]
 
     def settings(self) -> object:
-        return self._signature, self._least_polarities, self._keys.backlog, self._keys.wait_us
+        return self._signature, self._min_polarities, self._keys.backlog, self._keys.wait_us
 
     def check_files(self) -> None:
         self._network.check()
 
     def targets(self, span: Span) -> list[Event]:
-        region, least = self.region, self._least_polarities
+        region, least = self.region, self._min_polarities
         rows = self.store.results.rows_from(region.name, FIRST_LOCATIONS.name, span, "polarities", least)
         names = {row.key for row in rows}
         return [event for event in region.earthquakes(span) if event.id in names]

@@ -5,8 +5,8 @@ from math import isfinite
 
 from monitor.analyses.named_file import NamedFile
 from monitor.analyses.region import Region
-from monitor.formats.stations import read_stations
-from monitor.formats.velocity import read_velocity_model
+from monitor.formats.location.stations import read_stations
+from monitor.formats.location.velocity import read_velocity_model
 from monitor.records import Event
 from monitor.science.location.arrivals import Arrivals
 from monitor.science.location.hypocentre import NotLocated, locate

@@ -3,7 +3,7 @@
 from monitor.analyses.base import SeriesSpec
 
 PLACE = ("latitude", "longitude", "depth_km")
-ERRORS = ("error_east_km", "error_north_km", "error_depth_km")  # 95%, relative to the neighbours
+ERRORS = ("east_error_km", "north_error_km", "depth_error_km")  # 95%, relative to the neighbours
 
 # An event that could not be relocated has `method` "none", a `reason` and no place.
 _LOCATION_FIELDS = {
@@ -29,7 +29,7 @@ SOLVED_MECHANISMS = SeriesSpec(
         **dict.fromkeys((*PLACE, "magnitude", "strike", "dip", "rake"), float),
         "id": str,
         "grade": str,
-        **dict.fromkeys(("uncertainty_deg", "within_95_deg", "contradicted_share"), float),
+        **dict.fromkeys(("uncertainty_deg", "within_95_deg", "polarity_misfit"), float),
         "polarities": int,
         "levels": int,
         **dict.fromkeys(("mw", "mw_lower", "mw_upper"), float),

@@ -12,7 +12,7 @@ from monitor.analyses.picked.levels import MEASURED
 from monitor.analyses.picked.relocation import Relocating
 from monitor.analyses.picked.series import FIRST_LOCATIONS, PLACE, SOLVED_MECHANISMS, SPECTRAL_LEVELS
 from monitor.analyses.region import EVENT_SERIES, Region, Timeline
-from monitor.formats.reversals import read_reversals
+from monitor.formats.focal.reversals import read_reversals
 from monitor.records import Event, Span
 from monitor.records.radiation import RayReadings
 from monitor.science.focal.corrections import SiteResiduals, corrected, corrections_from, likely_reversals
@@ -42,7 +42,7 @@ class Solving(PickedAnalysis[Remembered]):
         super().__init__(region)
         keys = region.settings.mechanisms
         assert keys is not None
-        self._method = Method(min_polarities=keys.least_polarities)
+        self._method = Method(min_polarities=keys.min_polarities)
         self._reversals, self._has_levels = NamedFile(keys.reversals, read_reversals), bool(keys.waveforms)
 
     def sources(self) -> list[str]:
@@ -129,7 +129,7 @@ class Solving(PickedAnalysis[Remembered]):
 def _fields(solution: Solution) -> dict[str, Any]:
     fields: dict[str, Any] = {name: round(angle, 1) for name, angle in solution.plane._asdict().items()}
     fields |= {name: round(getattr(solution, name), 1) for name in ("uncertainty_deg", "within_95_deg")}
-    fields["contradicted_share"] = rounded(solution.contradicted_share)
+    fields["polarity_misfit"] = rounded(solution.polarity_misfit)
     if moment := solution.moment:
         fields |= {name: round(getattr(moment, name), 2) for name in ("mw", "mw_lower", "mw_upper")}
     return fields | {"grade": solution.grade, "polarities": solution.polarities, "levels": solution.levels}

@@ -11,7 +11,7 @@ from monitor.config import RegionSettings
 from monitor.config.slip import SlipSettings
 from monitor.errors import InputError
 from monitor.formats import read_file
-from monitor.formats.faults import read_fault
+from monitor.formats.slip.faults import read_fault
 from monitor.numeric import Floats
 from monitor.records.sphere import mean_position, to_km
 from monitor.science.slip import greens

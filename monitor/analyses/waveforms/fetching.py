@@ -8,7 +8,7 @@ import numpy as np
 
 from monitor.analyses.named_file import NamedFile
 from monitor.config.waveforms import WaveformSettings
-from monitor.feeds.waveforms import Sensor, WaveformService, sensors_of
+from monitor.feeds.channels.waveforms import Sensor, WaveformService, sensors_of
 from monitor.records import Picks, Span, Stations
 from monitor.science.source.recordings import recordings_of
 from monitor.science.source.windows import Recording

@@ -12,7 +12,7 @@ from monitor.analyses.waveforms.fetching import NO_WAVEFORMS, EventWaveforms
 from monitor.analyses.waveforms.jobs import Fields, Measuring, WaveformJobs, no_result
 from monitor.config import RegionSettings
 from monitor.feeds.base import FeedError
-from monitor.formats.stations import read_stations
+from monitor.formats.location.stations import read_stations
 from monitor.records import Circle, Event, Pick, Picks, Span
 from monitor.science.source.candidates import separations_km, shortlist
 from monitor.science.source.crack import ModelName, Rock, moment_of

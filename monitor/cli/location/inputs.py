@@ -57,8 +57,8 @@ def read_inputs(
 ) -> Inputs:
     """Says in notes what is left out or assumed."""
     from monitor.cli.reading import records_of
-    from monitor.formats.picks import read_picks
-    from monitor.formats.stations import read_stations
+    from monitor.formats.location.picks import read_picks
+    from monitor.formats.location.stations import read_stations
     from monitor.science.location.arrivals import arrivals_of
 
     events, picks = records_of(picks_file, read_picks, tables)
@@ -89,7 +89,7 @@ def read_inputs(
 
 def read_model(path: Path, vp_vs: float | None, tables: TableFlags) -> "VelocityModel":
     from monitor.cli.reading import records_of
-    from monitor.formats.velocity import read_velocity_model
+    from monitor.formats.location.velocity import read_velocity_model
 
     return records_of(path, partial(read_velocity_model, vp_vs=vp_vs), tables, is_main=False)
 

@@ -68,7 +68,7 @@ def locate(
 ) -> None:
     """Locate events from their picks, with station corrections and 95% errors."""
     from monitor.cli.location import locate_report as report
-    from monitor.formats.corrections import write_corrections
+    from monitor.formats.location.corrections import write_corrections
     from monitor.science.location.corrections import locate_all
     from monitor.science.location.hypocentre import Rules
 
@@ -100,7 +100,7 @@ def locate(
     if quakeml:
         save_text(quakeml, report.as_quakeml(events, located, given.picks))
     if plot:
-        from monitor.outputs.location_plot import plot_locations
+        from monitor.outputs.plots.location import plot_locations
 
         plot_locations(plot, picks.name, located)
     # Last, so that a reader that stops early, such as `head`, costs none of the files.
@@ -111,8 +111,8 @@ def _corrections_of(path: Path, given: inputs.Inputs, tables: TableFlags) -> "Co
     """Under the names that the arrivals have, as the file may leave out the networks."""
     from monitor.cli.printing import note
     from monitor.cli.reading import records_of
-    from monitor.formats.codes import split_code
-    from monitor.formats.corrections import read_corrections
+    from monitor.formats.location.codes import split_code
+    from monitor.formats.location.corrections import read_corrections
     from monitor.records.corrections import Corrections
     from monitor.science.location.arrivals import site_of
 

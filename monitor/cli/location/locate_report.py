@@ -10,7 +10,7 @@ import numpy as np
 from monitor.cli.location.inputs import Inputs, some_of
 from monitor.cli.printing import note
 from monitor.formats import write_csv
-from monitor.formats.quakeml_writing import Phase, Quality, Solution, write_quakeml
+from monitor.formats.quakeml.writing import Phase, Quality, Solution, write_quakeml
 from monitor.formats.writing import CATALOG_HEADER
 from monitor.records import Catalog, Event, Pick, Picks
 from monitor.records.ellipsoid import offset_km

@@ -105,6 +105,6 @@ def relocate(
     if plot and plot_cluster > result.cluster.max():
         raise InputError(f"--plot-cluster: the last cluster is {result.cluster.max()}; choose up to that")
     if plot:
-        from monitor.outputs.relocation_plot import plot_relocation
+        from monitor.outputs.plots.relocation import plot_relocation
 
         plot_relocation(plot, result, plot_cluster)

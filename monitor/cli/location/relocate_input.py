@@ -14,8 +14,9 @@ from monitor.cli.printing import note, progress
 from monitor.cli.reading import catalog_of, records_of
 from monitor.cli.table_flags import TableFlags
 from monitor.errors import InputError
-from monitor.formats import hypodd_events, read_file, read_stations
+from monitor.formats import read_file, read_stations
 from monitor.formats.documents import root_name
+from monitor.formats.events import hypodd as hypodd_events
 from monitor.formats.reading import counted, quoted
 from monitor.formats.single import START_CHARACTERS, single_text
 from monitor.formats.writing import CATALOG_HEADER

@@ -8,7 +8,7 @@ import numpy as np
 
 from monitor.cli.saving import save_text
 from monitor.formats import write_csv
-from monitor.formats.quakeml_writing import Phase, Quality, Solution, write_quakeml
+from monitor.formats.quakeml.writing import Phase, Quality, Solution, write_quakeml
 from monitor.formats.writing import CATALOG_HEADER
 from monitor.numeric import Z_95
 from monitor.records import Picks

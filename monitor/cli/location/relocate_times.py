@@ -12,7 +12,7 @@ from monitor.cli.printing import note
 from monitor.cli.reading import records_of
 from monitor.cli.table_flags import TableFlags
 from monitor.errors import InputError
-from monitor.formats.hypodd_differences import read_differences
+from monitor.formats.location.hypodd_differences import read_differences
 from monitor.formats.reading import counted
 from monitor.numeric import Floats
 from monitor.records.differences import Differences

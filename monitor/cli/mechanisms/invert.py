@@ -74,7 +74,7 @@ def invert(
     if misfits:
         _save_misfits(misfits, found, field)
     if plot:
-        from monitor.outputs.stress_field_plot import plot_stress_field
+        from monitor.outputs.plots.stress_field import plot_stress_field
 
         plot_stress_field(plot, file.name, found, field)
     print_json({**_summary(found, field), "planes": planes.value, "resamplings": resamplings})

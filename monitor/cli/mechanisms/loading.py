@@ -55,7 +55,7 @@ def loading(
     if phases[-1].end_years < (years or math.inf):
         note(f"the model ends after {phases[-1].end_years:.4g} years, when an effective stress falls to zero")
     if plot:
-        from monitor.outputs.mohr_plots import plot_loading
+        from monitor.outputs.plots.mohr import plot_loading
 
         plot_loading(plot, model, phases)
     rows = [

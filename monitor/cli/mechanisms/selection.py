@@ -61,7 +61,7 @@ class Selection(TableFlags):
         import numpy as np
 
         from monitor.formats import read_file
-        from monitor.formats.mechanisms import read_mechanisms
+        from monitor.formats.focal.mechanisms import read_mechanisms
 
         if self.from_us is not None and self.to_us is not None:
             options.in_order(from_=self.from_us, to=self.to_us)

@@ -56,7 +56,7 @@ class Sources(TableFlags):
         ),
     ] = None
     max_distance_km: Annotated[
-        float | None, options.positive_option("--max-distance-km", "KM", "Leave out farther stations.")
+        float | None, options.positive_option("--max-distance", "KM", "Leave out farther stations.")
     ] = None
 
     def paths(self) -> list[Path]:

@@ -14,11 +14,11 @@ from monitor.cli.location.inputs import some_of
 from monitor.cli.printing import note
 from monitor.cli.reading import records_of
 from monitor.errors import InputError
-from monitor.formats.amplitude_corrections import correction_at, read_corrections
-from monitor.formats.first_motions import FirstMotions, has_amplitude, on_rays, read_first_motions
-from monitor.formats.origins import Origin, read_origins
+from monitor.formats.events.origins import Origin, read_origins
+from monitor.formats.focal.amplitude_corrections import correction_at, read_amplitude_corrections
+from monitor.formats.focal.first_motions import FirstMotions, has_amplitude, on_rays, read_first_motions
+from monitor.formats.focal.reversals import read_reversals
 from monitor.formats.reading import counted
-from monitor.formats.reversals import read_reversals
 from monitor.records import UNKNOWN_TIME_US, Event, Picks
 from monitor.records.radiation import RayReadings
 from monitor.science.focal.corrections import WAVES, AmplitudeCorrection, corrected
@@ -58,7 +58,7 @@ def read_observations(sources: "Sources") -> Observations:
         readings, reasons = traced(motions._replace(picks=picks, origins=origins), sources)
     else:
         readings, reasons = replace(motions.readings, polarity=picks.polarity), {}
-    reasons = dict.fromkeys(readings.event_id, "no station is within --max-distance-km") | reasons
+    reasons = dict.fromkeys(readings.event_id, "no station is within --max-distance") | reasons
     readings = _within_reach(readings, sources)
     timeless = {name for name in readings.event_id if origins[name].event.time_us == UNKNOWN_TIME_US}
     if timeless < set(readings.event_id):  # a table with times in only some rows could not be read
@@ -197,7 +197,7 @@ def _within_reach(readings: RayReadings, sources: "Sources") -> RayReadings:
         return readings
     if np.isnan(readings.distance_km).all() and len(readings):
         raise InputError(
-            f"{sources.file} gives no distances, which --max-distance-km needs; add them or drop it"
+            f"{sources.file} gives no distances, which --max-distance needs; add them or drop it"
         )
     if (far := readings.distance_km > sources.max_distance_km).any():
         note(f"left out {counted(int(far.sum()), 'reading')} beyond {sources.max_distance_km:g} km")
@@ -207,7 +207,7 @@ def _within_reach(readings: RayReadings, sources: "Sources") -> RayReadings:
 def _with_corrections(readings: RayReadings, motions: FirstMotions, sources: "Sources") -> RayReadings:
     if not (path := sources.corrections):
         return readings
-    listed = records_of(path, read_corrections, sources, is_main=False)
+    listed = records_of(path, read_amplitude_corrections, sources, is_main=False)
     values = readings.p_level_nm, readings.sh_level_nm, readings.log10_sp
     needed = {
         (site, wave)

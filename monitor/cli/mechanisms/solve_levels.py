@@ -12,7 +12,7 @@ from monitor.cli.mechanisms.solve_input import counts_of
 from monitor.cli.printing import note, progress
 from monitor.cli.waveform_files import traces_in
 from monitor.errors import InputError
-from monitor.formats.first_motions import FirstMotions
+from monitor.formats.focal.first_motions import FirstMotions
 from monitor.formats.reading import counted
 from monitor.records import UNKNOWN_TIME_US, Stations
 from monitor.records.radiation import RayReading, RayReadings

@@ -8,7 +8,8 @@ from pathlib import Path
 from monitor.cli.mechanisms.solve_input import Observations
 from monitor.cli.printing import note
 from monitor.cli.saving import save_csv, save_text
-from monitor.formats import amplitude_corrections, write_csv
+from monitor.formats import write_csv
+from monitor.formats.focal import amplitude_corrections
 from monitor.records import UNKNOWN_TIME_US, Event
 from monitor.science.focal.corrections import AmplitudeCorrection
 from monitor.science.focal.method import Method
@@ -42,7 +43,7 @@ def save_corrections(path: Path, corrections: Sequence[AmplitudeCorrection], met
 
 
 def save_quakeml(path: Path, solutions: Sequence[Solution], observed: Observations) -> None:
-    from monitor.formats import quakeml_writing
+    from monitor.formats.quakeml import writing as quakeml_writing
 
     events = []
     for each in solutions:
@@ -52,7 +53,7 @@ def save_quakeml(path: Path, solutions: Sequence[Solution], observed: Observatio
             each.auxiliary,
             moment.moment_nm if moment else nan,
             each.polarities,
-            each.contradicted_share,
+            each.polarity_misfit,
             each.azimuth_gap_deg,
         )
         events.append(
@@ -67,7 +68,7 @@ def save_quakeml(path: Path, solutions: Sequence[Solution], observed: Observatio
 
 
 def save_plots(path: Path, title: str, solutions: Sequence[Solution]) -> None:
-    from monitor.outputs.solution_plot import plot_solutions
+    from monitor.outputs.plots.solutions import plot_solutions
 
     if len(sheets := plot_solutions(path, title, solutions)) > 1:
         note(f"the beach balls fill {len(sheets)} sheets, {sheets[0]} to {sheets[-1]}")
@@ -98,7 +99,7 @@ def _row(solution: Solution, event: Event) -> dict[str, object]:
         "polarities": solution.polarities,
         "ratios": solution.ratios,
         "levels": solution.levels,
-        "polarity_misfit": round(solution.contradicted_share, 3),
+        "polarity_misfit": round(solution.polarity_misfit, 3),
         "ratio_misfit": round(solution.ratio_scatter, 3),
         "level_misfit": round(solution.level_scatter, 3),
         "azimuth_gap_deg": round(solution.azimuth_gap_deg, 1),

@@ -11,8 +11,8 @@ from monitor.cli.location.inputs import read_model, some_of
 from monitor.cli.printing import note, progress
 from monitor.cli.reading import records_of
 from monitor.errors import InputError
-from monitor.formats.first_motions import FirstMotions, has_amplitude, on_rays
-from monitor.formats.stations import read_stations
+from monitor.formats.focal.first_motions import FirstMotions, has_amplitude, on_rays
+from monitor.formats.location.stations import read_stations
 from monitor.records import UNKNOWN_TIME_US, Picks, Stations
 from monitor.records.radiation import RayReading, RayReadings
 from monitor.science.focal.rays import RaySource, readings_of

@@ -116,6 +116,6 @@ def invert(
     if slip:
         invert_output.save_slip(slip, found, shown, geometry, shape)
     if plot:
-        from monitor.outputs.inversion_plot import plot_inversion
+        from monitor.outputs.plots.slip_inversion import plot_inversion
 
         plot_inversion(plot, found, shown, patches, days)

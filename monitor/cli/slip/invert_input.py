@@ -10,9 +10,9 @@ from monitor.cli.printing import note
 from monitor.cli.reading import records_of
 from monitor.cli.table_flags import TableFlags
 from monitor.errors import InputError
-from monitor.formats.faults import read_fault
-from monitor.formats.gnss import joined, placed, read_gnss, read_sites
-from monitor.formats.offsets import read_offsets
+from monitor.formats.slip.faults import read_fault
+from monitor.formats.slip.gnss import joined, placed, read_gnss, read_sites
+from monitor.formats.slip.offsets import read_offsets
 from monitor.records import NetworkDays, StationDays
 from monitor.records.faults import Fault
 from monitor.records.sphere import to_km

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from monitor.cli.printing import note
 from monitor.cli.saving import save_csv, save_json
 from monitor.formats import write_csv
-from monitor.formats.faults import fault_columns
+from monitor.formats.slip.faults import fault_columns
 from monitor.records import NetworkDays
 from monitor.records.faults import Fault
 from monitor.science.slip.nif import noise

@@ -12,7 +12,7 @@ from monitor.errors import InputError
 from monitor.times import DAY_US, format_second, format_time
 
 if TYPE_CHECKING:
-    from monitor.formats.stress_table import StressHistory
+    from monitor.formats.slip.stress_table import StressHistory
     from monitor.science.slip.link import Link
 
 
@@ -84,7 +84,7 @@ def link(
         note(f"these data do not constrain A-sigma: {found.reason}")
     print_json(_report(found, *window))
     if plot:
-        from monitor.outputs.link_plot import plot_link
+        from monitor.outputs.plots.slip_link import plot_link
 
         plot_link(plot, f"{file.name} and {stress.name}", window, data, geodetic, found, stressing_rate)
 
@@ -92,7 +92,7 @@ def link(
 def _history_of(path: Path, tables: TableFlags) -> "StressHistory":
     from monitor.cli.reading import table_options
     from monitor.formats import read_file
-    from monitor.formats.stress_table import read_stress_history
+    from monitor.formats.slip.stress_table import read_stress_history
 
     with table_options(path, tables, is_main=False) as table:
         reading = read_stress_history(read_file(path), str(path), table)

@@ -87,7 +87,7 @@ def parse_box(text: str) -> EventBox:
 def listed_places(path: Path, flags: TableFlags) -> list[Place]:
     from monitor.cli.reading import table_options
     from monitor.formats import read_file
-    from monitor.formats.faults import FAULT_NAMES, read_points, required_numbers
+    from monitor.formats.slip.faults import FAULT_NAMES, read_points, required_numbers
     from monitor.formats.tables import PER_DEGREE, read_table, read_texts, table_text
 
     with table_options(path, flags, is_main=False) as how:

@@ -111,7 +111,7 @@ def _history_of(path: Path, flags: TableFlags, time_us: int | None) -> "SlipHist
 
     from monitor.cli.reading import table_options
     from monitor.formats import read_file
-    from monitor.formats.slip_models import read_slip
+    from monitor.formats.slip.slip_models import read_slip
 
     with table_options(path, flags) as how:
         reading = read_slip(read_file(path), str(path), how)

@@ -81,7 +81,7 @@ class StressReport:
             )
 
     def plot(self, path: Path, name: str, events: dict[str, Catalog]) -> None:
-        from monitor.outputs.slip_stress_plots import plot_slip_stress
+        from monitor.outputs.plots.slip_stress import plot_slip_stress
 
         shown = np.sort(np.argsort(-np.abs(self.coulomb_mpa).max(axis=1), kind="stable")[:_MOST_CURVES])
         if len(shown) < len(self.places):
@@ -94,7 +94,7 @@ class StressReport:
 
     def map(self, path: Path, name: str, events: dict[str, Catalog]) -> None:
         """At the last time, for the first point's depth and receiver."""
-        from monitor.outputs.slip_stress_plots import StressMap, plot_stress_map
+        from monitor.outputs.plots.slip_stress import StressMap, plot_stress_map
 
         slip_m, depth_km = self.history.slip_m[-1:], self.places[0].depth_km
         strike, dip, rake = _receivers(self.places)[:, 0]

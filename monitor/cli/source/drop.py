@@ -106,7 +106,7 @@ def drop(
     note_doubts(best)
     print_json(report(best, tried, model))
     if plot:
-        from monitor.outputs.ratio_plot import plot_ratios
+        from monitor.outputs.plots.spectral_ratio import plot_ratios
 
         plot_ratios(plot, best, model, archive.stations)
 

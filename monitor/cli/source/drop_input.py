@@ -10,10 +10,10 @@ from monitor.cli.reading import records_of
 from monitor.cli.table_flags import TableFlags
 from monitor.cli.waveform_files import span_around, traces_in
 from monitor.errors import InputError
-from monitor.formats.miniseed import Trace
-from monitor.formats.picks import read_picks
-from monitor.formats.sized_events import SizedEvents, read_sized_events
-from monitor.formats.stations import read_stations
+from monitor.formats.events.sized import SizedEvents, read_sized_events
+from monitor.formats.location.picks import read_picks
+from monitor.formats.location.stations import read_stations
+from monitor.formats.signals.miniseed import Trace
 from monitor.records import Picks, Stations
 from monitor.records.mechanisms import UNKNOWN_TIME_US
 from monitor.science.source.crack import moment_of

@@ -41,6 +41,6 @@ def smga(
     values = {k: v if isinstance(v, bool) else float(f"{v:.6g}") for k, v in asdict(found).items()}
     print_json({"mw": mw, "depth_km": depth_km, "style": style, **values})
     if plot:
-        from monitor.outputs.smga_plot import plot_smga
+        from monitor.outputs.plots.smga import plot_smga
 
         plot_smga(plot, mw, depth_km, style)

@@ -95,9 +95,3 @@ def crps(chances: Floats, observed: int) -> float:
 
 def number_test(chances: Floats, observed: int) -> NumberTest:
     return NumberTest(min(float(chances[observed:].sum()), 1), min(float(chances[: observed + 1].sum()), 1))
-
-
-def central_range(chances: Floats) -> tuple[int, int]:
-    """The 95% range, both ends included. Counts are whole, so it holds at least 95%."""
-    lower, upper = chances.cumsum().searchsorted(np.array([TAIL_SHARE, 1 - TAIL_SHARE]) - 1e-12)
-    return int(lower), int(upper)

@@ -25,9 +25,9 @@ def refusal(given: RayReadings, used: RayReadings, min_polarities: int) -> str |
     return None
 
 
-def grade_of(uncertainty_deg: float, contradicted_share: float, has_rival: bool) -> str:
+def grade_of(uncertainty_deg: float, polarity_misfit: float, has_rival: bool) -> str:
     for grade, (most_deg, most_share) in _GRADES.items():
-        if uncertainty_deg <= most_deg and contradicted_share <= most_share:
+        if uncertainty_deg <= most_deg and polarity_misfit <= most_share:
             return max(grade, "C") if has_rival else grade
     return "D"
 

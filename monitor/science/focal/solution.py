@@ -70,7 +70,7 @@ class Solution:
     polarities: int
     levels: int
     ratios: int
-    contradicted_share: float  # of the polarities, by weight
+    polarity_misfit: float  # of the polarities, by weight
     level_scatter: float  # in log10; NaN without levels
     ratio_scatter: float
     azimuth_gap_deg: float
@@ -133,7 +133,7 @@ def solve(readings: RayReadings, method: Method = Method()) -> Solution | Unsolv
         polarities=len(polarities.rows),
         levels=len(levels.rows),
         ratios=len(ratios.rows),
-        contradicted_share=contradicted,
+        polarity_misfit=contradicted,
         level_scatter=level.scatter,
         ratio_scatter=ratio.scatter,
         azimuth_gap_deg=azimuth_gap_deg,

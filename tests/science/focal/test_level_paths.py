@@ -9,8 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from monitor.errors import InputError
-from monitor.formats.miniseed import Trace
-from monitor.formats.stations import read_stations
+from monitor.formats.location.stations import read_stations
+from monitor.formats.signals.miniseed import Trace
 from monitor.records import Event, Station, Stations
 from monitor.records.ellipsoid import moved
 from monitor.records.radiation import RayReadings

@@ -157,7 +157,7 @@ def test_angles_given_in_radians_are_refused():
 def test_a_blast_gets_the_worst_grade_although_a_thrust_explains_it():
     rays = {"azimuth": np.arange(60) * 97.0 % 360, "takeoff_deg": np.linspace(135, 175, 60)}
     found = solve(RayReadings.of(event_id="1", site="", polarity=1, **rays))
-    assert (found.contradicted_share, found.grade) == (0, "D")
+    assert (found.polarity_misfit, found.grade) == (0, "D")
 
 
 def test_a_first_motion_is_foretold_without_its_own_say():

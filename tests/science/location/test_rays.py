@@ -8,7 +8,7 @@ from obspy.geodetics import gps2dist_azimuth
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import dijkstra
 
-from monitor.formats.velocity import read_velocity_model
+from monitor.formats.location.velocity import read_velocity_model
 from monitor.records.ellipsoid import moved, offset_km
 from monitor.records.velocity import VelocityModel
 from monitor.science.location.rays import trace

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.optimize import least_squares
 
-from monitor.formats.miniseed import Trace
+from monitor.formats.signals.miniseed import Trace
 from monitor.science.source.boatwright import Misfit, fit_corners
 from monitor.science.source.candidates import shortlist
 from monitor.science.source.crack import Rock, crack, moment_of

@@ -1,0 +1,1 @@
+"""The feeds that take miniSEED channels, and an event's waveforms."""

@@ -1,0 +1,1 @@
+"""Daily positions or tilt of a network."""

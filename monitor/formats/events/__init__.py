@@ -1,0 +1,1 @@
+"""Catalogs of events, in each format that is read."""

@@ -1,0 +1,1 @@
+"""Focal mechanisms, and the first motions and amplitudes that they are solved from."""

@@ -1,0 +1,1 @@
+"""What locating takes: picks, differential times, stations, velocity models and corrections."""

@@ -1,0 +1,1 @@
+"""QuakeML, read and written."""

@@ -1,0 +1,1 @@
+"""Sampled signals: drivers, strain and waveforms."""

@@ -1,0 +1,1 @@
+"""Faults, slip models and daily positions."""
