@@ -7,7 +7,7 @@ from monitor.alerts import phrases, wording
 from monitor.alerts.phrases import duration, moment
 from monitor.alerts.readings import Reading
 from monitor.alerts.rules import Rule
-from monitor.analyses import Region
+from monitor.analyses import SERIES, Region
 from monitor.analyses.forecasts import chance_field
 from monitor.config.alerts import Language
 from monitor.records import Span
@@ -87,7 +87,9 @@ def _what(rule: Rule, reading: Reading | None, language: Language) -> str:
     if reading is None:
         return phrases.UNKNOWN(language)
     if reading.row is None:
-        return phrases.NO_EVENT(language, field=rule.field)
+        return (phrases.LAPSED if SERIES[rule.series].lapses else phrases.NO_EVENT)(
+            language, field=rule.field
+        )
     value = reading.row.fields[rule.field]
     what = f"{rule.series} {rule.field}" + (f" ({rule.horizon})" if rule.horizon else "")
     if reading.holds and not rule.holds(value, was_firing=False):

@@ -64,6 +64,7 @@ BELOW = Phrase(
     "{what} が {value:.4g} となり、しきい値 {level:g} を下回りました。",
 )
 STANDS = Phrase("{what} is now {value:.4g}.", "{what} の現在の値は {value:.4g} です。")
+LAPSED = Phrase("No swarm now under way gives a {field}.", "現在、{field} を求められる群発活動はありません。")
 NO_EVENT = Phrase(
     "No event of the last day has a {field}.", "過去24時間に {field} の値を持つ地震はありません。"
 )

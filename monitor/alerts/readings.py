@@ -15,7 +15,7 @@ _EVENT_WINDOW_US = DAY_US
 
 
 class Reading(NamedTuple):
-    row: Row | None  # None: a day without events
+    row: Row | None  # None: a day without events, or a value that has lapsed
     holds: bool
     until_us: int  # where the feed's data end
 
@@ -34,7 +34,7 @@ def read(region: Region, rule: Rule, was_firing: bool, now_us: int) -> Reading |
         return _read_events(region, rule, was_firing, until_us, now_us)
     row = region.store.results.latest_with(region.name, rule.series, rule.field, rule.horizon)
     if row is None or _is_old(region, rule, row, now_us):
-        return None
+        return Reading(None, False, until_us) if _has_lapsed(region, rule, row, until_us) else None
     return Reading(row, rule.holds(row.fields[rule.field], was_firing), until_us)
 
 
@@ -58,6 +58,18 @@ def _read_events(region: Region, rule: Rule, was_firing: bool, until_us: int, no
     ):
         return None
     return Reading(row, holds, until_us)
+
+
+def _has_lapsed(region: Region, rule: Rule, row: Row | None, until_us: int) -> bool:
+    """Whether the value is missing because the swarm is over, and not for want of data or of time."""
+    spec = SERIES[rule.series]
+    if not (row and spec.lapses and spec.holds_for_us and until_us - row.time_us > spec.holds_for_us):
+        return False
+    worked_us = region.store.results.latest(region.name, rule.series)[0].time_us
+    is_behind = any(region.earthquakes(Span(worked_us + 1, until_us + 1)))
+    return not is_behind and is_covered(
+        region, feed_of(region, rule), Span(until_us - spec.holds_for_us, until_us)
+    )
 
 
 def _is_old(region: Region, rule: Rule, row: Row, now_us: int) -> bool:

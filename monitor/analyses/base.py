@@ -23,6 +23,7 @@ class SeriesSpec:
     of_events: bool = False  # each row is an occurrence, not a reading that holds until the next
     feed: Callable[[RegionSettings], str] = lambda settings: settings.catalog  # which it is as fresh as
     holds_for_us: int | None = None  # no rule judges an older row
+    lapses: bool = False  # it has a row at each earthquake, and that long without a value clears a rule
     comes_with_documents: bool = False  # rows appear only as documents do, so a replay needs no steps between
     more_fields: Callable[[RegionSettings], Mapping[str, type]] | None = None
 

@@ -53,6 +53,21 @@ def test_a_swarm_is_sharpened_and_its_depth_and_migration_are_found(tmp_path):
     assert not station.failures()
 
 
+def test_a_rule_on_the_migration_resolves_once_the_swarm_is_over_but_not_in_an_outage(tmp_path):
+    swarm = Swarm(40, east_km_per_day=0.2)
+    rule = {"name": "moving", "series": "migration", "field": "speed_lower_km_per_day", "above": 0}
+    station = PickedStation(tmp_path, swarm.network.stations, {"every": "30d"}, alerts={"rules": [rule]})
+
+    def states():
+        return [each for each in station.alerts() if each.startswith("moving")]
+
+    station.take(swarm.listed, swarm.picks, 10).cycle.settle(day(14))
+    assert states() == ["moving firing"]
+    station.take(swarm.listed, swarm.picks, 14.1)
+    assert states() == ["moving firing", "moving resolved"]
+    assert any("No swarm now under way" in row.fields["message"] for row in station.rows("alerts"))
+
+
 def test_a_new_event_is_placed_at_once_and_again_at_the_interval(tmp_path):
     swarm = Swarm(14)
     station = swarm.station(tmp_path, every="20d").take(swarm.listed, swarm.picks, 11)

@@ -60,7 +60,7 @@ def test_slip_found_feeds_slip_stress(cli, simulated):
         (f"{INVERT} --plane 35,140,20,270,90,100,20", "give --rake"),
         (f"{INVERT} {PLANE} --rake 90 --azimuth 135", "give one"),
         (f"{INVERT} {PLANE} --from 2001-01-01", "on 0 days"),
-        (f"{INVERT} {PLANE} --slip gnss.csv", "is an input"),
+        (f"{INVERT} {PLANE} --slip gnss.csv", "one of the inputs"),
     ],
 )
 def test_mistakes_are_explained(cli, simulated, line, message):

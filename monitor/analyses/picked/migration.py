@@ -29,6 +29,7 @@ MIGRATION = SeriesSpec(
         **dict.fromkeys(("migration_days", *_SPEED, *_AZIMUTH, *_UPWARD, *_SPREADING), float),
     },
     holds_for_us=int(ACTIVE_DAYS * DAY_US),
+    lapses=True,
 )
 
 
