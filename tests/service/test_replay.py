@@ -73,7 +73,14 @@ def test_basel_2006_forecasts_follow_the_injection(tmp_path, shared_data):
     config = configure(
         tmp_path,
         feeds={"quakes": {"kind": "file", "path": str(folder / "basel2006_events.csv")}, "well": well},
-        regions={"here": {"catalog": "quakes", "m_min": 0.9, "driver": {"feed": "well"}}},
+        regions={
+            "here": {
+                "catalog": "quakes",
+                "m_min": 0.9,
+                "driver": {"feed": "well"},
+                "forecast": {"horizons": ["6h"]},
+            }
+        },
     )
     store = replayed(config, parse_time("2006-12-02T18:00"), parse_time("2006-12-13"))
     forecasts = [row for row in store.results.rows("here", "forecast") if row.key == "6h"]
