@@ -34,7 +34,8 @@ def read(region: Region, rule: Rule, was_firing: bool, now_us: int) -> Reading |
         return _read_events(region, rule, was_firing, until_us, now_us)
     row = region.store.results.latest_with(region.name, rule.series, rule.field, rule.horizon)
     if row is None or _is_old(region, rule, row, now_us):
-        return Reading(None, False, until_us) if _has_lapsed(region, rule, row, until_us) else None
+        has_lapsed = was_firing and _has_lapsed(region, rule, row, until_us)
+        return Reading(None, False, until_us) if has_lapsed else None
     return Reading(row, rule.holds(row.fields[rule.field], was_firing), until_us)
 
 

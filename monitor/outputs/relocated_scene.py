@@ -8,7 +8,7 @@ import numpy as np
 from monitor.analyses.mechanisms import MECHANISMS
 from monitor.analyses.picked.migration import MIGRATION
 from monitor.analyses.picked.series import LOCATIONS, PLACE
-from monitor.numeric import Floats
+from monitor.numeric import Floats, long_bearing
 from monitor.records import Span
 from monitor.records.ellipsoid import offset_km
 from monitor.store import Store
@@ -56,16 +56,11 @@ def scene_of(store: Store, region: str, span: Span) -> Scene | None:
     offsets = np.column_stack(offset_km(*centre, *np.array([row[2:4] for row in rows]).T))
     distance_km = np.hypot(*offsets.T)
     near = np.flatnonzero(distance_km <= reach_km + distance_km.min())
-    azimuth = _long_axis(offsets[near]) if heading is None else heading
+    azimuth = long_bearing(offsets[near]) if heading is None else heading
     total = store.results.count(region, LOCATIONS.name, span)
     return Scene(
         [rows[index] for index in near], offsets[near], centre, azimuth, total, len(rows) - len(near)
     )
-
-
-def _long_axis(offsets_km: Floats) -> float:
-    centred = offsets_km - offsets_km.mean(axis=0)
-    return float(np.degrees(np.arctan2(*np.linalg.eigh(centred.T @ centred)[1][:, -1])) % 180)
 
 
 def latest_mechanisms(store: Store, region: str, span: Span) -> list[dict[str, Any]]:

@@ -10,6 +10,7 @@ from monitor.analyses.picked.migration import MIGRATION
 from monitor.analyses.picked.series import FIRST_LOCATIONS, LOCATIONS, SOLVED_MECHANISMS, SPECTRAL_LEVELS
 from monitor.analyses.region import EVENT_SERIES
 from monitor.config.mechanisms import MechanismSettings
+from monitor.errors import some_of
 from monitor.formats.reading import counted
 from monitor.records import ALL_TIME, EventKind, Span
 from monitor.science.location.active_cluster import ACTIVE_DAYS
@@ -56,8 +57,7 @@ def _faults(store: Store, region: str, solving: MechanismSettings | None) -> Ite
 
     unlisted = sorted(set(" ".join(filter(None, latest(FIRST_LOCATIONS.name, "unlisted_stations"))).split()))
     if unlisted:
-        more = f" and {len(unlisted) - _NAMED_STATIONS} more" * (len(unlisted) > _NAMED_STATIONS)
-        yield f"Picked lately, but not in the file of stations: {', '.join(unlisted[:_NAMED_STATIONS])}{more}"
+        yield f"Picked lately, but not in the file of stations: {some_of(unlisted, _NAMED_STATIONS)}"
     if not solving:
         return
     if (counts := latest(FIRST_LOCATIONS.name, "polarities")) and max(counts) < solving.min_polarities:

@@ -1,7 +1,6 @@
 """What the commands that work on picks read: the picks, the stations and the velocity model."""
 
 from collections import Counter
-from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -12,14 +11,12 @@ import typer
 from monitor.cli import options
 from monitor.cli.printing import note
 from monitor.cli.table_flags import TableFlags
-from monitor.errors import InputError
+from monitor.errors import InputError, some_of
 
 if TYPE_CHECKING:
     from monitor.records import Catalog, Picks, Stations
     from monitor.records.velocity import VelocityModel
     from monitor.science.location.arrivals import Arrivals
-
-_MOST_NAMED = 10
 
 
 def _ratio(text: str) -> float:
@@ -92,13 +89,6 @@ def read_model(path: Path, vp_vs: float | None, tables: TableFlags) -> "Velocity
     from monitor.formats.location.velocity import read_velocity_model
 
     return records_of(path, partial(read_velocity_model, vp_vs=vp_vs), tables, is_main=False)
-
-
-def some_of(names: Iterable[str]) -> str:
-    """The first few, and how many more there are."""
-    listed = list(names)
-    more = len(listed) - _MOST_NAMED
-    return ", ".join(listed[:_MOST_NAMED]) + (f" and {more:,} more" if more > 0 else "")
 
 
 def _counts(counts: Counter[str]) -> str:

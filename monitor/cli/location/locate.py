@@ -11,7 +11,7 @@ from monitor.cli.location import inputs
 from monitor.cli.printing import progress
 from monitor.cli.saving import refuse_overwriting, save_text, saving
 from monitor.cli.table_flags import TableFlags
-from monitor.errors import InputError
+from monitor.errors import InputError, some_of
 
 if TYPE_CHECKING:
     from monitor.records.corrections import Corrections
@@ -126,5 +126,5 @@ def _corrections_of(path: Path, given: inputs.Inputs, tables: TableFlags) -> "Co
     if len(lacking) == len(picked):
         raise InputError(f"{path} has no correction for any picked station; check its codes, or leave it out")
     if names := sorted({f"{each.site} {'PS'[each.is_s]}" for each in lacking}):
-        note(f"{path}: there is no correction for {inputs.some_of(names)}")
+        note(f"{path}: there is no correction for {some_of(names)}")
     return known

@@ -7,8 +7,9 @@ from typing import TextIO
 
 import numpy as np
 
-from monitor.cli.location.inputs import Inputs, some_of
+from monitor.cli.location.inputs import Inputs
 from monitor.cli.printing import note
+from monitor.errors import some_of
 from monitor.formats import write_csv
 from monitor.formats.quakeml.writing import Phase, Quality, Solution, write_quakeml
 from monitor.formats.writing import CATALOG_HEADER

@@ -9,11 +9,11 @@ from pathlib import Path
 
 import numpy as np
 
-from monitor.cli.location.inputs import read_inputs, read_model, some_of
+from monitor.cli.location.inputs import read_inputs, read_model
 from monitor.cli.printing import note, progress
 from monitor.cli.reading import catalog_of, records_of
 from monitor.cli.table_flags import TableFlags
-from monitor.errors import InputError
+from monitor.errors import InputError, some_of
 from monitor.formats import read_file, read_stations
 from monitor.formats.documents import root_name
 from monitor.formats.events import hypodd as hypodd_events

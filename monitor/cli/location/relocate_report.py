@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from monitor.cli.location.inputs import some_of
 from monitor.cli.printing import note
+from monitor.errors import some_of
 from monitor.formats.reading import counted
 from monitor.numeric import Z_95
 from monitor.science.relocation.plane import Plane

@@ -6,12 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
-from monitor.cli.location.inputs import some_of
 from monitor.cli.location.relocate_input import Start, sample
 from monitor.cli.printing import note
 from monitor.cli.reading import records_of
 from monitor.cli.table_flags import TableFlags
-from monitor.errors import InputError
+from monitor.errors import InputError, some_of
 from monitor.formats.location.hypodd_differences import read_differences
 from monitor.formats.reading import counted
 from monitor.numeric import Floats

@@ -10,10 +10,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from monitor.cli.location.inputs import some_of
 from monitor.cli.printing import note
 from monitor.cli.reading import records_of
-from monitor.errors import InputError
+from monitor.errors import InputError, some_of
 from monitor.formats.events.origins import Origin, read_origins
 from monitor.formats.focal.amplitude_corrections import correction_at, read_amplitude_corrections
 from monitor.formats.focal.first_motions import FirstMotions, has_amplitude, on_rays, read_first_motions

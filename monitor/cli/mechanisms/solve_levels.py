@@ -7,11 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
-from monitor.cli.location.inputs import some_of
 from monitor.cli.mechanisms.solve_input import counts_of
 from monitor.cli.printing import note, progress
 from monitor.cli.waveform_files import traces_in
-from monitor.errors import InputError
+from monitor.errors import InputError, some_of
 from monitor.formats.focal.first_motions import FirstMotions
 from monitor.formats.reading import counted
 from monitor.records import UNKNOWN_TIME_US, Stations

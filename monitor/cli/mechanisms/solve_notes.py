@@ -3,10 +3,9 @@
 from collections import Counter, defaultdict
 from typing import TYPE_CHECKING
 
-from monitor.cli.location.inputs import some_of
 from monitor.cli.mechanisms.solve_input import Observations
 from monitor.cli.printing import note
-from monitor.errors import InputError
+from monitor.errors import InputError, some_of
 from monitor.formats.reading import counted
 from monitor.science.focal.corrections import Solved
 

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from monitor.cli.location.inputs import read_model, some_of
+from monitor.cli.location.inputs import read_model
 from monitor.cli.printing import note, progress
 from monitor.cli.reading import records_of
-from monitor.errors import InputError
+from monitor.errors import InputError, some_of
 from monitor.formats.focal.first_motions import FirstMotions, has_amplitude, on_rays
 from monitor.formats.location.stations import read_stations
 from monitor.records import UNKNOWN_TIME_US, Picks, Stations

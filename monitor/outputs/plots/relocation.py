@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PathCollection
 from matplotlib.figure import Figure
 
-from monitor.numeric import Z_95, Floats
+from monitor.numeric import Z_95, Floats, long_bearing
 from monitor.outputs.plots.figures import BLUE, GREY, ORANGE, RED, moments, panels
 from monitor.records import Catalog
 from monitor.records.ellipsoid import offset_km
@@ -28,8 +28,8 @@ def plot_relocation(path: Path, result: Relocation, cluster: int = 1) -> None:
     own, has_others = result.cluster == cluster, bool(result.cluster.max() > 1)
     before, after = result.listed[own], result.events[own]
     plane = found if (found := result.plane_of(cluster)) and found.is_plane else None
-    strike = plane.strike if plane else _trend(after)
     centre = _centre(after)
+    strike = plane.strike if plane else long_bearing(_local(after, centre)[:, :2])
     points = [_placed(_local(events, centre), strike) for events in (before, after)]
     title = f"Cluster {cluster}: " * has_others + f"{len(after):,} events relocated"
     title += (
@@ -73,12 +73,6 @@ def _centre(events: Catalog) -> tuple[float, float]:
 
 def _local(events: Catalog, centre: tuple[float, float]) -> Floats:
     return np.column_stack([*offset_km(*centre, events.latitude, events.longitude), events.depth_km])
-
-
-def _trend(events: Catalog) -> float:
-    """The bearing along which the epicentres spread most."""
-    east, north = np.linalg.eigh(np.cov(_local(events, _centre(events))[:, :2].T))[1][:, -1]
-    return float(np.degrees(np.arctan2(east, north)) % 180)
 
 
 def _directions(strike: float) -> Floats:

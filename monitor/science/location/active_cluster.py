@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
-from monitor.numeric import Floats
+from monitor.numeric import Floats, long_axis
 
 ACTIVE_DAYS = 3.0  # a cluster with no event for longer is not under way
 QUIET_DAYS = 30.0  # a pause as long as this parts one swarm from the next
@@ -53,8 +53,7 @@ def _joined_to_origin(position: Floats) -> NDArray[np.intp]:
 
 def _on_origins_patch(position_km: Floats) -> NDArray[np.bool_]:
     """Stray events may join two patches that are active by turns. A shift of their shares is no migration."""
-    offset_km = position_km - position_km.mean(axis=0)
-    along_km = position_km @ np.linalg.eigh(offset_km.T @ offset_km)[1][:, -1]
+    along_km = position_km @ long_axis(position_km - position_km.mean(axis=0))
     # Otsu's threshold: the cut that leaves the most variance between its two sides.
     ordered_km, below = np.sort(along_km), np.arange(1, len(along_km))
     sums_km = np.cumsum(ordered_km - along_km.mean())[:-1]

@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from monitor.numeric import MAD_TO_SIGMA
 from monitor.records.corrections import NO_CORRECTIONS, Correction, Corrections
 from monitor.records.velocity import VelocityModel
 from monitor.science.location.arrivals import Arrivals
-from monitor.science.location.fitting import MAD_TO_SIGMA
 from monitor.science.location.hypocentre import (
     DEFAULT_RULES,
     Hypocentre,

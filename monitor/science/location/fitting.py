@@ -4,11 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from monitor.numeric import Floats
+from monitor.numeric import MAD_TO_SIGMA, Floats
 from monitor.science.location.search import DEPTH, Problem, biweight, cauchy, depth_profile, descend
 from monitor.science.location.uncertainty import reaching, unit_covariance, widening
-
-MAD_TO_SIGMA = 1.4826
 
 _PRIOR_FREEDOM = 4  # the assumed errors count for as much as this many spare picks
 _ROUGH_KM, _FINE_KM = 0.05, 0.0005

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import fdtri, stdtrit
 
-from monitor.numeric import Z_95, Floats
+from monitor.numeric import Z_95, Floats, long_axis
 from monitor.science.location.trend import slopes
 
 LEAST_EVENTS = 20
@@ -114,7 +114,6 @@ def place_of(days: Floats, position_km: Floats, errors_km: Floats) -> Place:
     days, position_km, errors_km = (each[-_PLACE_EVENTS:] for each in (days, position_km, errors_km))
     centre_km, depth_km = np.median(position_km, axis=0), position_km[:, 2]
     offset_km = position_km - centre_km
-    long_axis = np.linalg.eigh(offset_km.T @ offset_km)[1][:, -1]
     # Woodruff's interval, with runs of events as the samples: those of a burst share a depth.
     runs = np.bincount(np.arange(len(days)) * 5 // len(days), np.sign(offset_km[:, 2]) / 2)
     by_runs = stdtrit(4, 0.975) * np.sqrt(5 * runs.var(ddof=1))
@@ -125,7 +124,7 @@ def place_of(days: Floats, position_km: Floats, errors_km: Floats) -> Place:
     top, lower, upper, bottom = np.quantile(depth_km, np.clip([0.1, 0.5 - share, 0.5 + share, 0.9], 0, 1))
     least_km = np.median(errors_km[:, 2]) * _SHARED
     depth = Estimate(centre_km[2], min(lower, centre_km[2] - least_km), max(upper, centre_km[2] + least_km))
-    extent_km = np.ptp(np.quantile(offset_km @ long_axis, [0.1, 0.9]))
+    extent_km = np.ptp(np.quantile(offset_km @ long_axis(offset_km), [0.1, 0.9]))
     return Place(depth, top, bottom, extent_km, len(days), days[-1] - days[0])
 
 

@@ -7,9 +7,8 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from monitor.numeric import Floats
+from monitor.numeric import MAD_TO_SIGMA, Floats
 from monitor.records.columns import Columns
-from monitor.science.location.fitting import MAD_TO_SIGMA
 from monitor.science.location.hypocentre import Hypocentre, stated_weights, weighted_rms
 from monitor.science.location.search import CUT
 

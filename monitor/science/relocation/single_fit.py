@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from monitor.numeric import Floats
+from monitor.numeric import MAD_TO_SIGMA, Floats
 from monitor.records.velocity import VelocityModel
 from monitor.science.relocation.readings import Picked
-from monitor.science.relocation.weights import MAD_TO_SIGMA, outlier_weight
+from monitor.science.relocation.weights import outlier_weight
 
 _LEAST_PICK_ERROR_S = 0.002
 _USUAL_PICK_ERROR_S = 0.03  # has the say of one reading, so it matters only where there are very few

@@ -5,13 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from monitor.numeric import Floats
+from monitor.numeric import MAD_TO_SIGMA, Floats
 from monitor.science.relocation.links import Links
 from monitor.science.relocation.method import Stage
 from monitor.science.relocation.readings import Indices, Mask
 from monitor.science.relocation.results import Misfit, Misfits
 
-MAD_TO_SIGMA = 1.4826
 _LEAST_SCATTER_S = {False: 0.003, True: 0.0005}  # of catalog and correlation differences
 _SAMPLE, _LEAST_IN_BIN, _NEAREST_KM = 4000, 300, 0.5
 _ALIKE_KM = 2.0  # waveforms further apart than this differ, so their correlations never get extra weight

@@ -12,9 +12,8 @@ from numpy.typing import NDArray
 from scipy.ndimage import gaussian_filter1d
 from scipy.optimize import isotonic_regression
 
-from monitor.numeric import Floats
+from monitor.numeric import MAD_TO_SIGMA, Floats
 
-_MEDIAN_TO_SD = 1.4826
 _STANDS_OUT_SDS = 4.5
 # The level on either side of an episode is the median of this many samples.
 _LEVEL_SAMPLES = 30
@@ -158,7 +157,7 @@ def _moving_steps(geodetic: GeodeticStress) -> tuple[NDArray[np.bool_], float]:
         changes = np.abs(rest[lag:] - rest[:-lag])
         quiet = raw[np.append(True, ~moving)]
         if len(quiet) > lag:
-            scatter_mpa = _MEDIAN_TO_SD * float(np.median(np.abs(quiet[lag:] - quiet[:-lag]))) / math.sqrt(2)
+            scatter_mpa = MAD_TO_SIGMA * float(np.median(np.abs(quiet[lag:] - quiet[:-lag]))) / math.sqrt(2)
             noise_mpa = min(max(noise_mpa, scatter_mpa), ceiling_mpa)
         # A short record shows too little of its slow noise, so the stated error has a say.
         least_mpa = max(noise_mpa, min(ceiling_mpa / 4, 3 * scatter_mpa))
@@ -174,4 +173,4 @@ def _noise_ceiling_mpa(geodetic: GeodeticStress) -> float:
         return float(np.median(geodetic.error_mpa[geodetic.error_mpa > geodetic.error_mpa.max() / 10]))
     if len(geodetic.time_days) < _ENOUGH_TO_SHOW_NOISE:
         return 0.0
-    return 3 * _MEDIAN_TO_SD * float(np.median(np.abs(np.diff(geodetic.stress_mpa, 2)))) / math.sqrt(6)
+    return 3 * MAD_TO_SIGMA * float(np.median(np.abs(np.diff(geodetic.stress_mpa, 2)))) / math.sqrt(6)

@@ -2,14 +2,12 @@
 
 import numpy as np
 
-from monitor.numeric import Floats
-
-_MAD_TO_SD = 1.4826
+from monitor.numeric import MAD_TO_SIGMA, Floats
 
 
 def spread(values: Floats) -> float:
     """The standard deviation of the bulk, taken about zero."""
-    return _MAD_TO_SD * float(np.median(np.abs(values))) if len(values) else 0.0
+    return MAD_TO_SIGMA * float(np.median(np.abs(values))) if len(values) else 0.0
 
 
 def core(values: Floats) -> tuple[float, float]:
@@ -18,7 +16,7 @@ def core(values: Floats) -> tuple[float, float]:
     half = len(ordered) // 2
     widths = ordered[half:] - ordered[: len(ordered) - half]
     densest = int(widths.argmin())
-    centre, sd = ordered[densest] + widths[densest] / 2, _MAD_TO_SD * widths[densest] / 2
+    centre, sd = ordered[densest] + widths[densest] / 2, MAD_TO_SIGMA * widths[densest] / 2
     for _ in range(4):
         near = ordered[np.abs(ordered - centre) <= 3 * sd]
         centre, sd = near.mean(), 1.02 * near.std()
